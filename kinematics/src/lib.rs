@@ -1,0 +1,29 @@
+//! Machines, their kinematics, and the stream of moves that every dialect ends in.
+//!
+//! Lengths are millimetres and angles degrees. The *job frame* is fixed to the stock; in the *machine frame* the
+//! spindle's gauge point is at the origin when every axis is at 0.
+
+mod axes;
+mod builtin;
+mod clock;
+mod geometry;
+mod machine;
+mod machine_file;
+mod mover;
+mod moves;
+mod orient;
+mod setup;
+mod shape;
+mod toml_file;
+
+pub use axes::{Axes, AxisName};
+pub use builtin::{builtin_machine_file, builtin_machine_names};
+pub use clock::Clock;
+pub use geometry::{Bounds, Mat3, Vec3, perpendicular, rotation, wrap_degrees};
+pub use machine::{Axis, Body, Machine, Rapids, Side};
+pub use mover::{CHORD_TOLERANCE_MM, Mover, Order, Pace};
+pub use moves::{Event, Feed, Halt, Move, Pose, Sink, Source};
+pub use orient::{Preference, Unreachable};
+pub use setup::{Placement, Setup, SlideMap};
+pub use shape::{BoxShape, CylinderShape, Shape};
+pub use toml_file::{FileError, LARGEST_MM, finite, parse_toml, positive};

@@ -1,0 +1,136 @@
+//! The machine file.
+
+use std::path::PathBuf;
+
+use serde::Deserialize;
+use toml::Spanned;
+
+use crate::{
+    Axis, AxisName, Body, BoxShape, CylinderShape, FileError, Machine, Mat3, Rapids, Shape, Side, Vec3, finite,
+    parse_toml, positive,
+};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct MachineFile {
+    name: Option<String>,
+    #[serde(deserialize_with = "finite")]
+    table: [f64; 3],
+    tool_change_seconds: Option<Spanned<f64>>,
+    spindle_start_seconds: Option<Spanned<f64>>,
+    path_tolerance: Option<Spanned<f64>>,
+    #[serde(default)]
+    rapids: Rapids,
+    #[serde(default)]
+    axis: Vec<Spanned<AxisEntry>>,
+    #[serde(default)]
+    body: Vec<Spanned<BodyEntry>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct AxisEntry {
+    name: AxisName,
+    side: Side,
+    #[serde(deserialize_with = "finite")]
+    direction: [f64; 3],
+    #[serde(default, deserialize_with = "finite")]
+    point: Option<[f64; 3]>,
+    #[serde(default, deserialize_with = "finite")]
+    range: Option<[f64; 2]>,
+    #[serde(default, deserialize_with = "positive")]
+    max_speed: Option<f64>,
+    // Validated, though the clock does not use them.
+    #[serde(default, rename = "accel", deserialize_with = "positive")]
+    _accel: Option<f64>,
+    #[serde(default, rename = "jerk", deserialize_with = "positive")]
+    _jerk: Option<f64>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct BodyEntry {
+    name: String,
+    rides: Option<AxisName>,
+    #[serde(rename = "box")]
+    block: Option<BoxShape>,
+    cylinder: Option<CylinderShape>,
+    mesh: Option<PathBuf>,
+}
+
+impl Machine {
+    pub fn from_toml(text: &str) -> Result<Self, FileError> {
+        let file: MachineFile = parse_toml(text)?;
+        not_negative(&file.path_tolerance)?;
+        let mut machine = Self {
+            name: file.name.unwrap_or_else(|| "unnamed machine".into()),
+            table: file.table.into(),
+            axes: Vec::new(),
+            bodies: Vec::new(),
+            rapids: file.rapids,
+            tool_change_seconds: not_negative(&file.tool_change_seconds)?,
+            spindle_start_seconds: not_negative(&file.spindle_start_seconds)?,
+        };
+        for entry in &file.axis {
+            machine.axes.push(axis(entry.get_ref(), &machine).map_err(|message| FileError::at(entry, message))?);
+        }
+        for entry in &file.body {
+            machine.bodies.push(body(entry.get_ref(), &machine).map_err(|message| FileError::at(entry, message))?);
+        }
+        check_main_slides(&machine).map_err(|message| FileError { span: None, message })?;
+        Ok(machine)
+    }
+}
+
+fn not_negative(value: &Option<Spanned<f64>>) -> Result<f64, FileError> {
+    match value {
+        None => Ok(0.0),
+        Some(value) if (0.0..f64::INFINITY).contains(value.get_ref()) => Ok(*value.get_ref()),
+        Some(value) => Err(FileError::at(value, "expected 0 or a number above it")),
+    }
+}
+
+fn axis(entry: &AxisEntry, machine: &Machine) -> Result<Axis, String> {
+    let name = entry.name;
+    if machine.axis(name).is_some() {
+        return Err(format!("there are two axes named {name}: rename or remove one"));
+    }
+    if entry.range.is_some_and(|[low, high]| low >= high) {
+        return Err(format!("the range of {name} is empty: write the lower end first"));
+    }
+    if name.is_rotary() && entry.point.is_none() {
+        return Err(format!("{name} turns, so it needs `point`, a point on its axis of rotation"));
+    }
+    if machine.rapids == Rapids::DogLeg && entry.max_speed.is_none() {
+        return Err(format!("dog-leg rapids depend on the speed of each axis: give {name} a `max_speed`"));
+    }
+    let direction = Vec3::from(entry.direction).try_normalize(1e-9);
+    Ok(Axis {
+        name,
+        side: entry.side,
+        direction: direction.ok_or_else(|| format!("the direction of {name} is zero: write [1, 0, 0], say"))?,
+        point: entry.point.unwrap_or_default().into(),
+        range: entry.range,
+        max_speed_per_min: entry.max_speed,
+    })
+}
+
+fn body(entry: &BodyEntry, machine: &Machine) -> Result<Body, String> {
+    if let Some(name) = entry.rides.filter(|&name| machine.axis(name).is_none()) {
+        return Err(format!("the body rides on {name}, but there is no such axis: name one of the [[axis]] entries"));
+    }
+    let shape = Shape::one_of(entry.block, entry.cylinder, entry.mesh.clone())?;
+    Ok(Body { name: entry.name.clone(), rides: entry.rides, shape })
+}
+
+fn check_main_slides(machine: &Machine) -> Result<(), String> {
+    let mut directions = Mat3::zeros();
+    for (column, name) in AxisName::MAIN.into_iter().enumerate() {
+        let axis = machine.axis(name).ok_or_else(|| format!("the machine has no {name} axis: add an [[axis]]"))?;
+        directions.set_column(column, &axis.direction);
+    }
+    if directions.determinant().abs() < 0.01 {
+        return Err("X, Y and Z lie in one plane: check their `direction` keys".into());
+    }
+    Ok(())
+}

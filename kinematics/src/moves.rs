@@ -1,0 +1,69 @@
+//! The stream that every dialect ends in. Cutting, checks, time and the trace read it and know no dialect.
+
+use crate::{Axes, Vec3};
+
+/// Where a block starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Source {
+    /// Files are numbered in the order that they are opened.
+    pub file: u32,
+    /// From 1.
+    pub line: u32,
+}
+
+/// The tool in the job frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Pose {
+    pub tip: Vec3,
+    /// The unit vector from tip to spindle.
+    pub axis: Vec3,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Feed {
+    pub mm_per_min: f64,
+    /// This move's share of the block's length, over the programmed feed.
+    pub seconds: f64,
+}
+
+/// A piece of motion so short that every point of the tool runs straight, within
+/// [`CHORD_TOLERANCE_MM`](crate::CHORD_TOLERANCE_MM).
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Move {
+    pub source: Source,
+    /// `None` on a rapid.
+    pub feed: Option<Feed>,
+    /// Negative in reverse. `None` while the spindle stands still; 0 if it was started with no speed given.
+    pub spindle_rpm: Option<f64>,
+    pub from: Pose,
+    pub to: Pose,
+    pub axes_from: Axes,
+    pub axes_to: Axes,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Event {
+    Move(Move),
+    Dwell {
+        seconds: f64,
+    },
+    /// Later moves carry this tool. Tools are numbered in the order that they are first loaded.
+    ToolChange {
+        tool: u32,
+    },
+}
+
+/// Why the stream cannot go on, in words for the user.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Halt(pub String);
+
+pub trait Sink {
+    fn event(&mut self, event: &Event) -> Result<(), Halt>;
+}
+
+impl Sink for Vec<Event> {
+    fn event(&mut self, event: &Event) -> Result<(), Halt> {
+        self.push(*event);
+        Ok(())
+    }
+}
