@@ -24,6 +24,7 @@ impl Clock {
                 self.spindle_turning = motion.spindle_rpm.is_some();
             }
             Event::Dwell { seconds } => self.seconds += seconds,
+            Event::ToolChange { exchanged: false, .. } => {}
             Event::ToolChange { .. } => {
                 self.seconds += machine.tool_change_seconds;
                 self.spindle_turning = false;

@@ -22,6 +22,42 @@ pub fn wrap_degrees(degrees: f64) -> f64 {
     180.0 - (180.0 - degrees).rem_euclid(360.0)
 }
 
+/// A rigid placement. The columns of `turn` are its axes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    pub turn: Mat3,
+    pub origin: Vec3,
+}
+
+impl Frame {
+    pub const IDENTITY: Self =
+        Self { turn: Mat3::new(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0), origin: Vec3::new(0.0, 0.0, 0.0) };
+
+    /// A frame whose Z is a unit vector.
+    pub fn along(axis: &Vec3, origin: Vec3) -> Self {
+        let x = perpendicular(axis);
+        Self { turn: Mat3::from_columns(&[x, axis.cross(&x), *axis]), origin }
+    }
+
+    pub fn place(&self, inner: &Vec3) -> Vec3 {
+        self.origin + self.turn * inner
+    }
+
+    /// `a_from_b.then(b_from_c)` is `a_from_c`.
+    pub fn then(&self, inner: &Self) -> Self {
+        Self { turn: self.turn * inner.turn, origin: self.place(&inner.origin) }
+    }
+
+    pub fn inverse(&self) -> Self {
+        Self { turn: self.turn.transpose(), origin: -self.turn.tr_mul(&self.origin) }
+    }
+}
+
+/// A about X first, then B about Y, then C about Z, all about fixed axes.
+pub fn spatial_angles(degrees: &Vec3) -> Mat3 {
+    rotation(&Vec3::z(), degrees.z) * rotation(&Vec3::y(), degrees.y) * rotation(&Vec3::x(), degrees.x)
+}
+
 /// An axis-aligned box.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
@@ -49,6 +85,22 @@ impl Bounds {
 
     pub fn overlaps(&self, other: &Self) -> bool {
         (0..3).all(|i| self.min[i] <= other.max[i] && other.min[i] <= self.max[i])
+    }
+
+    /// The shares of a segment between which it is inside the box.
+    pub fn clip(&self, from: &Vec3, travel: &Vec3) -> Option<[f64; 2]> {
+        let mut shares = [0.0_f64, 1.0];
+        for axis in 0..3 {
+            let (start, end, low, high) = (from[axis], from[axis] + travel[axis], self.min[axis], self.max[axis]);
+            if start.max(end) <= low || start.min(end) >= high {
+                return None;
+            }
+            if start.min(end) < low || start.max(end) > high {
+                let [a, b] = [low, high].map(|border| (border - start) / travel[axis]);
+                shares = [shares[0].max(a.min(b)), shares[1].min(a.max(b))];
+            }
+        }
+        (shares[0] <= shares[1]).then_some(shares)
     }
 
     pub fn size(&self) -> Vec3 {

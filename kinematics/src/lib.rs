@@ -19,7 +19,7 @@ mod toml_file;
 pub use axes::{Axes, AxisName};
 pub use builtin::{builtin_machine_file, builtin_machine_names};
 pub use clock::Clock;
-pub use geometry::{Bounds, Mat3, Vec3, perpendicular, rotation, wrap_degrees};
+pub use geometry::{Bounds, Frame, Mat3, Vec3, perpendicular, rotation, spatial_angles, wrap_degrees};
 pub use machine::{Axis, Body, Machine, Rapids, Side};
 pub use mover::{CHORD_TOLERANCE_MM, Mover, Order, Pace};
 pub use moves::{Event, Feed, Halt, Move, Pose, Sink, Source};

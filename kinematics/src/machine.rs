@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use crate::{Axes, AxisName, Mat3, Shape, Vec3, rotation};
+use crate::{Axes, AxisName, Frame, Mat3, Shape, Vec3, rotation};
 
 #[derive(Clone, Debug)]
 pub struct Machine {
@@ -60,13 +60,13 @@ impl Axis {
         self.range.is_none_or(|[low, high]| (low - RANGE_SLACK..=high + RANGE_SLACK).contains(&value))
     }
 
-    /// How the tool moves relative to the work when this axis goes from 0 to `value`: a turn, then a shift.
-    pub(crate) fn displacement(&self, value: f64) -> (Mat3, Vec3) {
+    /// How the tool moves relative to the work when this axis goes from 0 to `value`.
+    pub fn displacement(&self, value: f64) -> Frame {
         if self.name.is_rotary() {
             let turn = rotation(&self.direction, value);
-            (turn, self.point - turn * self.point)
+            Frame { turn, origin: self.point - turn * self.point }
         } else {
-            (Mat3::identity(), self.direction * value)
+            Frame { origin: self.direction * value, ..Frame::IDENTITY }
         }
     }
 
@@ -107,6 +107,13 @@ impl Machine {
     pub fn chain(&self) -> impl Iterator<Item = &Axis> {
         let on = |side| self.axes.iter().filter(move |axis| axis.side == side);
         on(Side::Table).rev().chain(on(Side::Tool))
+    }
+
+    /// How many axes of the chain lie between the work and what rides on this axis, or on the base.
+    pub fn link(&self, rides: Option<AxisName>) -> usize {
+        let found = self.chain().enumerate().find(|(_, axis)| Some(axis.name) == rides);
+        let base = self.axes.iter().filter(|axis| axis.side == Side::Table).count();
+        found.map_or(base, |(index, axis)| index + usize::from(axis.side == Side::Tool))
     }
 
     pub fn rotaries(&self) -> impl Iterator<Item = &Axis> {

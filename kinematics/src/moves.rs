@@ -19,6 +19,13 @@ pub struct Pose {
     pub axis: Vec3,
 }
 
+impl Pose {
+    /// Part of the way through a [`Move`].
+    pub fn towards(&self, to: &Self, share: f64) -> Self {
+        Self { tip: self.tip.lerp(&to.tip, share), axis: self.axis.lerp(&to.axis, share).normalize() }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Feed {
     pub mm_per_min: f64,
@@ -42,6 +49,7 @@ pub struct Move {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "nearly every event is a move, and events are passed by reference")]
 pub enum Event {
     Move(Move),
     Dwell {
@@ -50,6 +58,8 @@ pub enum Event {
     /// Later moves carry this tool. Tools are numbered in the order that they are first loaded.
     ToolChange {
         tool: u32,
+        /// False for a tool that is taken to have been in the spindle from the start.
+        exchanged: bool,
     },
 }
 

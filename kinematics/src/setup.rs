@@ -3,7 +3,7 @@
 //! A table-side axis moves the work backwards, which is the same as moving the tool forwards. So the tool's place
 //! in the job is the product of every axis's displacement, taken along [`Machine::chain`].
 
-use crate::{Axes, AxisName, Bounds, Halt, Machine, Mat3, Pose, Side, Vec3};
+use crate::{Axes, AxisName, Bounds, Frame, Halt, Machine, Mat3, Pose, Side, Vec3};
 
 /// What is known of where the job stands.
 #[derive(Clone, Copy, Debug, Default)]
@@ -92,18 +92,23 @@ impl Setup {
 
     /// Forward kinematics for any place of X, Y and Z, with the other axes where `axes` has them.
     pub fn slide_map(&self, axes: &Axes, tool_length_mm: f64) -> SlideMap {
-        let (mut turn, mut shift, mut job_from_slides) = (Mat3::identity(), Vec3::zeros(), Mat3::zeros());
+        let (mut frame, mut job_from_slides) = (Frame::IDENTITY, Mat3::zeros());
         for axis in self.machine.chain() {
             if axis.name <= AxisName::Z {
-                job_from_slides.set_column(axis.name as usize, &(turn * axis.direction));
+                job_from_slides.set_column(axis.name as usize, &(frame.turn * axis.direction));
             } else {
-                let (own_turn, own_shift) = axis.displacement(axes[axis.name]);
-                shift += turn * own_shift;
-                turn *= own_turn;
+                frame = frame.then(&axis.displacement(axes[axis.name]));
             }
         }
-        let axis = turn * self.spindle_in_machine;
-        SlideMap { tip_at_zero: shift - axis * tool_length_mm - self.job_zero_in_machine, job_from_slides, axis }
+        let axis = frame.turn * self.spindle_in_machine;
+        SlideMap { tip_at_zero: frame.origin - axis * tool_length_mm - self.job_zero_in_machine, job_from_slides, axis }
+    }
+
+    /// Where a link stands: the part of the machine after so many axes of the chain. Link 0 carries the work.
+    /// The frame takes points as the machine file gives them.
+    pub fn job_from_link(&self, axes: &Axes, link: usize) -> Frame {
+        let start = Frame { origin: -self.job_zero_in_machine, ..Frame::IDENTITY };
+        self.machine.chain().take(link).fold(start, |frame, axis| frame.then(&axis.displacement(axes[axis.name])))
     }
 
     pub fn pose(&self, axes: &Axes, tool_length_mm: f64) -> Pose {

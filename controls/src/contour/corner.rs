@@ -1,0 +1,95 @@
+//! Fillets and chamfers between two elements.
+
+use std::f64::consts::TAU;
+
+use super::curve::turn_between;
+use super::{Curve, Element, Plane, ROUNDING_MM, Style, TANGENT_RADIANS};
+use crate::transform::Transform;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Corner {
+    Fillet {
+        radius_mm: f64,
+    },
+    /// `leg_mm` comes off each leg, in programmed coordinates.
+    Chamfer {
+        leg_mm: f64,
+        transform: Transform,
+    },
+}
+
+/// Shortens both elements, and returns what goes between them.
+pub(super) fn cut(
+    corner: &Corner,
+    style: Style,
+    [before, after]: [&mut Element; 2],
+    tool_plane: &Plane,
+) -> Result<Option<Element>, String> {
+    match *corner {
+        Corner::Fillet { radius_mm } => fillet(radius_mm, style, [before, after], tool_plane),
+        Corner::Chamfer { leg_mm, transform } => {
+            if before.arc.is_some() || after.arc.is_some() {
+                return Err("a chamfer needs a straight line on each side: use a fillet beside an arc".into());
+            }
+            let leg = |element: &Element| {
+                let along = element.to - element.from;
+                let length = transform.programmed_direction(&along).norm();
+                (length + ROUNDING_MM > leg_mm && length > 0.0).then(|| along * (leg_mm / length).min(1.0))
+            };
+            let (Some(first), Some(second)) = (leg(before), leg(after)) else {
+                return Err("the chamfer is longer than a line beside it: make it smaller".into());
+            };
+            before.to -= first;
+            after.from += second;
+            Ok(Some(Element::line(before.to, after.from, style)))
+        }
+    }
+}
+
+fn fillet(
+    radius_mm: f64,
+    style: Style,
+    [before, after]: [&mut Element; 2],
+    tool_plane: &Plane,
+) -> Result<Option<Element>, String> {
+    let plane = fillet_plane([before, after], tool_plane);
+    let (Some(first), Some(second)) = (plane.curve(before), plane.curve(after)) else {
+        return Err("a fillet needs a line or arc in one plane on each side: check the blocks around it".into());
+    };
+    let turn = turn_between(&first, &second);
+    if turn.abs() < TANGENT_RADIANS {
+        return Ok(None);
+    }
+    let too_large = || format!("a fillet of radius {radius_mm:.3} mm does not fit this corner: make it smaller");
+    let [first_inward, second_inward] = [first, second].map(|curve| curve.offset(radius_mm * turn.signum(), 0.0));
+    let centre = first_inward.zip(second_inward).and_then(|(first, second)| first.meeting(&second));
+    let centre = centre.ok_or_else(too_large)?;
+    let (leave, join) = (first.share_of(&centre, 1.0), second.share_of(&centre, 0.0));
+    let on = |curve: &Curve, share: f64| (share - share.clamp(0.0, 1.0)).abs() * curve.length() < ROUNDING_MM;
+    if !on(&first, leave) || !on(&second, join) {
+        return Err(too_large());
+    }
+    let (leave, join) = (leave.clamp(0.0, 1.0), join.clamp(0.0, 1.0));
+    let height = |element: &Element, share: f64| plane.height(&element.from.lerp(&element.to, share));
+    let heights = [height(before, 0.0), height(before, leave), height(after, join), height(after, 1.0)];
+    let (arriving, leaving) = (first.heading(leave), second.heading(join));
+    let sweep = (arriving.perp(&leaving) * turn.signum()).atan2(arriving.dot(&leaving)).rem_euclid(TAU) * turn.signum();
+    let shorten = |element: &mut Element, part: Curve, heights: [f64; 2]| {
+        *element = Element { extras: element.extras, ..plane.element(&part, heights, element.style) };
+    };
+    shorten(before, first.part(0.0, leave), [heights[0], heights[1]]);
+    shorten(after, second.part(join, 1.0), [heights[2], heights[3]]);
+    Ok(Some(plane.element(&Curve::arc(centre, first.point(leave), sweep), [heights[1], heights[2]], style)))
+}
+
+/// The plane of an arc beside the corner; else the tool's, unless the corner does not show in it.
+fn fillet_plane(elements: [&Element; 2], tool_plane: &Plane) -> Plane {
+    if let Some(arc) = elements.iter().find_map(|element| element.arc) {
+        return Plane::with_normal(arc.normal);
+    }
+    let [first, second] = elements.map(|element| element.to - element.from);
+    match first.cross(&second).try_normalize(1e-12) {
+        Some(normal) if normal.dot(&tool_plane.normal).abs() < 1e-6 => Plane::with_normal(normal),
+        _ => *tool_plane,
+    }
+}

@@ -1,0 +1,316 @@
+//! The part of a control that moves the machine: from elements in the working frame to axis positions.
+//!
+//! One rule covers plain, tilted and tool-centre-point motion. The slides go where they would put the tip on the
+//! programmed point *if the rotary axes stood at some reference angles*: zero with no function on, a tilted plane's
+//! own angles under a tilt, and the true angles under tool-centre-point control.
+
+use std::collections::HashSet;
+use std::f64::consts::TAU;
+use std::sync::Arc as Shared;
+
+use proveout_kinematics::{
+    Axes, AxisName, CHORD_TOLERANCE_MM, Event, Feed, Frame, LARGEST_MM, Machine, Mover, Order, Pace, Preference, Setup,
+    SlideMap, Source, Vec3, rotation,
+};
+
+use crate::contour::{Arc, Element, Rate, SAME_POINT_MM, Style};
+use crate::fault::{Blame, Fault, Outcome};
+use crate::tools::Magazine;
+use crate::{Listener, Settings, SourceFile, ToolData};
+
+const MOST_TURNS: f64 = 10_000.0;
+
+/// Tool-centre-point control.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tcp {
+    /// The tool swings in one plane, instead of the axes turning evenly.
+    pub swings: bool,
+    /// The feed is that of the axes, not of the tip.
+    pub axis_feed: bool,
+    /// The tool turns about the point this far above its tip.
+    pub pivot_mm: f64,
+    /// Programmed points mean that pivot, not the tip.
+    pub programs_pivot: bool,
+}
+
+pub(crate) struct Driver<'a> {
+    mover: Mover,
+    listener: &'a mut dyn Listener,
+    pub magazine: Magazine,
+    tool: Option<ToolData>,
+    tool_is_presumed: bool,
+    pub job_from_working: Frame,
+    reference: Axes,
+    reference_map: SlideMap,
+    pub tcp: Option<Tcp>,
+    /// How far the program holds the tip above the programmed point.
+    pub lift_mm: f64,
+    /// Where slides and rotary axes move together, a degree counts as a millimetre of the length.
+    pub degrees_count: bool,
+    files: u32,
+    assumed: HashSet<String>,
+}
+
+impl<'a> Driver<'a> {
+    pub fn new(setup: Setup, settings: &Settings, listener: &'a mut dyn Listener) -> Self {
+        let mover = Mover::new(setup);
+        Self {
+            reference_map: *mover.present_map(),
+            mover,
+            listener,
+            magazine: Magazine::new(settings.tools.clone()),
+            tool: None,
+            tool_is_presumed: false,
+            job_from_working: Frame::IDENTITY,
+            reference: Axes::default(),
+            tcp: None,
+            lift_mm: 0.0,
+            degrees_count: true,
+            files: 0,
+            assumed: HashSet::new(),
+        }
+    }
+
+    /// Returns the file's number.
+    pub fn open(&mut self, file: &Shared<SourceFile>) -> u32 {
+        self.listener.file_opened(file);
+        self.files += 1;
+        self.files - 1
+    }
+
+    pub fn assume(&mut self, source: Source, message: String) {
+        if !self.assumed.contains(&message) {
+            self.listener.assumed(source, &message);
+            self.assumed.insert(message);
+        }
+    }
+
+    pub fn machine(&self) -> &Machine {
+        self.mover.setup().machine()
+    }
+
+    pub fn axes(&self) -> &Axes {
+        self.mover.axes()
+    }
+
+    pub fn tool(&self) -> Option<&ToolData> {
+        self.tool.as_ref()
+    }
+
+    /// Whether the program has put this tool in the spindle.
+    pub fn holds(&self, tool: &ToolData) -> bool {
+        self.tool.as_ref() == Some(tool) && !self.tool_is_presumed
+    }
+
+    /// The tool's direction in the working frame, with the other axes at `axes`.
+    pub fn tool_direction(&self, axes: &Axes) -> Vec3 {
+        let in_job = self.machine().job_from_spindle(axes) * self.mover.setup().spindle_in_machine();
+        self.job_from_working.turn.tr_mul(&in_job)
+    }
+
+    pub fn set_reference(&mut self, axes: Axes) {
+        self.reference = axes;
+        self.reference_map = self.mover.slide_map(&axes);
+    }
+
+    /// How far the programmed point lies beyond the tip.
+    fn ahead_mm(&self) -> f64 {
+        self.lift_mm - self.tcp.filter(|tcp| tcp.programs_pivot).map_or(0.0, |tcp| tcp.pivot_mm)
+    }
+
+    /// Where the control takes the tool to be, in the working frame.
+    pub fn position(&self) -> Vec3 {
+        let pose = if self.tcp.is_some() { *self.mover.pose() } else { self.reference_map.pose(&self.axes().main()) };
+        self.job_from_working.turn.tr_mul(&(pose.tip - pose.axis * self.ahead_mm() - self.job_from_working.origin))
+    }
+
+    /// Refuses an axis that the machine lacks, unless it is only sent to 0.
+    pub fn require_axis(&self, name: AxisName, value: f64) -> Result<(), String> {
+        if value == 0.0 || self.machine().axis(name).is_some() {
+            return Ok(());
+        }
+        Err(format!("the machine \"{}\" has no {name} axis: name one that has, with `machine`", self.machine().name))
+    }
+
+    /// The angles that point the tool along a unit vector of the job frame.
+    pub fn orient(&self, in_job: &Vec3, from: &Axes, preference: &Preference) -> Result<Axes, String> {
+        let solved = self.mover.setup().orient(in_job, from, preference);
+        solved
+            .map_err(|why| format!("{why}: change the block, or check that \"{}\" is the machine", self.machine().name))
+    }
+
+    pub fn change_tool(&mut self, tool: ToolData, along: AxisName, source: Source) -> Outcome {
+        self.mover.lift(source, self.listener).blame(source)?;
+        self.tool_is_presumed = false;
+        self.load_tool(tool, along, source)
+    }
+
+    fn load_tool(&mut self, tool: ToolData, along: AxisName, source: Source) -> Outcome {
+        self.mover.load(tool.length_or_usual_mm(), along).blame(source)?;
+        if along != AxisName::Z && !self.mover.setup().is_generic() {
+            self.assume(source, format!("the tool axis is {along}: taken as an angle head at the gauge point"));
+        }
+        let (index, new) = self.magazine.introduce(&tool);
+        if new {
+            self.listener.tool_introduced(&tool, source).blame(source)?;
+        }
+        self.tool = Some(tool);
+        self.set_reference(self.reference);
+        self.listener.event(&Event::ToolChange { tool: index, exchanged: !self.tool_is_presumed }).blame(source)
+    }
+
+    /// For a program that moves over the work before it calls a tool: the job's first one is in the spindle.
+    pub fn load_first_listed(&mut self, along: AxisName, source: Source) -> Outcome {
+        let tool = self.magazine.first_listed().cloned().unwrap_or_default();
+        self.tool_is_presumed = true;
+        self.load_tool(tool, along, source)
+    }
+
+    pub fn run(&mut self, element: &Element) -> Outcome {
+        let source = element.style.source;
+        if self.tool_is_presumed
+            && element.style.rate != Rate::Rapid
+            && let Some(tool) = self.tool.as_ref().filter(|tool| tool.listed.is_some())
+        {
+            self.assume(source, format!("no tool has been called: {tool}, the job's first, is taken to be loaded"));
+            self.tool_is_presumed = false;
+        }
+        let extras = element.extras.unwrap_or(*self.axes());
+        match &element.arc {
+            None => self.line(&element.to, &extras, &element.style, 1.0)?,
+            Some(arc) => self.arc(element, arc, &extras)?,
+        }
+        if element.dwell_seconds > 0.0 {
+            self.listener.event(&Event::Dwell { seconds: element.dwell_seconds }).blame(source)?;
+        }
+        Ok(())
+    }
+
+    fn arc(&mut self, element: &Element, arc: &Arc, extras: &Axes) -> Outcome {
+        let spoke = arc.spoke(&element.from);
+        let (radius, end_radius) = (spoke.norm(), arc.spoke(&element.to).norm());
+        let turns = arc.sweep_radians.abs() / TAU;
+        if turns.is_nan() || turns > MOST_TURNS || radius * arc.sweep_radians.abs() > LARGEST_MM {
+            let message = format!("the arc has over {MOST_TURNS} turns or is over a kilometre long: check its words");
+            return Err(Fault::at(element.style.source, message));
+        }
+        let widest = (2.0 * (1.0 - CHORD_TOLERANCE_MM / radius.max(end_radius)).max(0.9).acos()).max(1e-9);
+        let chords = (arc.sweep_radians.abs() / widest).ceil().max(1.0);
+        let rise = (element.to - element.from).dot(&arc.normal);
+        // Time goes by the arc's own length, which is a little more than that of its chords.
+        let (step, mean_radius) = (arc.sweep_radians / chords, (radius + end_radius) / 2.0);
+        let stretch =
+            (mean_radius * step).hypot(rise / chords) / (2.0 * mean_radius * (step / 2.0).sin()).hypot(rise / chords);
+        let (style, stretch) = match element.style.rate {
+            Rate::Seconds(_) => (Style { rate: element.style.rate.scaled(chords), ..element.style }, 1.0),
+            _ => (element.style, if stretch.is_finite() { stretch } else { 1.0 }),
+        };
+        let (from_extras, turn, mut turned) = (*self.axes(), rotation(&arc.normal, step.to_degrees()), spoke);
+        for chord in 1..chords as u32 {
+            let share = f64::from(chord) / chords;
+            turned = turn * turned;
+            let point = element.from - spoke
+                + turned * (1.0 + (end_radius / radius - 1.0) * share)
+                + arc.normal * (rise * share);
+            self.line(&point, &from_extras.towards(extras, share), &style, stretch)?;
+        }
+        self.line(&element.to, extras, &style, stretch)
+    }
+
+    fn line(&mut self, to: &Vec3, extras: &Axes, style: &Style, stretch: f64) -> Outcome {
+        within_reason(&extras.with_main(to), style.source)?;
+        let in_job = self.job_from_working.place(to);
+        let (now, pose) = (*self.axes(), *self.mover.pose());
+        let Some(tcp) = self.tcp else {
+            let axis = self.reference_map.pose(&Vec3::zeros()).axis;
+            let slides = self.reference_map.slides(&(in_job + axis * self.lift_mm)).blame(style.source)?;
+            return self.drive_stretched(&extras.with_main(&slides), style, stretch);
+        };
+        let ahead_mm = self.lift_mm - tcp.pivot_mm;
+        let pivot = match ahead_mm - self.ahead_mm() {
+            0.0 => in_job,
+            beyond => in_job - self.job_from_working.turn * self.tool_direction(extras) * beyond,
+        };
+        let travel = pivot - (pose.tip - pose.axis * ahead_mm);
+        let degrees = now.rotary_travel_degrees(extras);
+        let length = if tcp.axis_feed { travel.norm().hypot(degrees) } else { travel.norm() };
+        let order = order(style, length * stretch, degrees, -travel.dot(&pose.axis));
+        let go = if tcp.swings && degrees > 0.0 { Mover::swing } else { Mover::carry };
+        go(&mut self.mover, &pivot, ahead_mm, extras, &order, self.listener).blame(style.source)
+    }
+
+    /// A move in machine coordinates.
+    pub fn drive(&mut self, to: &Axes, style: &Style) -> Outcome {
+        within_reason(to, style.source)?;
+        self.drive_stretched(to, style, 1.0)
+    }
+
+    fn drive_stretched(&mut self, to: &Axes, style: &Style, stretch: f64) -> Outcome {
+        let (now, pose) = (self.axes(), self.mover.pose());
+        let (mut length, degrees) = (now.slide_travel_mm(to), now.rotary_travel_degrees(to));
+        if degrees > 0.0 && style.rotary_in_mm {
+            length = length.hypot(self.rotary_arc_mm(to));
+        } else if degrees > 0.0 && length > SAME_POINT_MM && self.degrees_count {
+            length = length.hypot(degrees);
+        }
+        let descent = style
+            .plunge_share
+            .map_or(0.0, |_| (pose.tip - self.mover.present_map().pose(&to.main()).tip).dot(&pose.axis));
+        self.mover.drive(to, &order(style, length * stretch, degrees, descent), self.listener).blame(style.source)
+    }
+
+    /// The length of the rotary axes' part of a move, at the tip's present distance from each.
+    fn rotary_arc_mm(&self, to: &Axes) -> f64 {
+        const NUDGE_DEGREES: f64 = 1e-3;
+        let (now, tip) = (self.axes(), self.mover.pose().tip);
+        let squares = self.machine().rotaries().map(|axis| {
+            let mut nudged = *now;
+            nudged[axis.name] += NUDGE_DEGREES;
+            let per_degree = (self.mover.slide_map(&nudged).pose(&now.main()).tip - tip).norm() / NUDGE_DEGREES;
+            (per_degree * (to[axis.name] - now[axis.name])).powi(2)
+        });
+        squares.sum::<f64>().sqrt()
+    }
+
+    /// Turns the rotary axes. With `hold_mm`, the slides keep the point that far ahead of the tip still on the work.
+    pub fn turn(&mut self, extras: &Axes, hold_mm: Option<f64>, style: &Style) -> Outcome {
+        let to = extras.with_main(&self.axes().main());
+        let Some(ahead_mm) = hold_mm else { return self.drive(&to, style) };
+        within_reason(&to.with_main(&Vec3::repeat(ahead_mm)), style.source)?;
+        let pose = *self.mover.pose();
+        let order = order(style, 0.0, self.axes().rotary_travel_degrees(&to), 0.0);
+        self.mover.carry(&(pose.tip - pose.axis * ahead_mm), ahead_mm, &to, &order, self.listener).blame(style.source)
+    }
+
+    /// Backs off along the tool; with no distance, as far as the slides go.
+    pub fn retract(&mut self, distance_mm: Option<f64>, style: &Style) -> Outcome {
+        let distance_mm = distance_mm.map_or_else(|| self.mover.room_to_retract_mm(), Ok).blame(style.source)?;
+        let pose = self.mover.pose();
+        let slides = self.mover.present_map().slides(&(pose.tip + pose.axis * distance_mm)).blame(style.source)?;
+        self.drive(&self.axes().with_main(&slides), style)
+    }
+}
+
+fn within_reason(to: &Axes, source: Source) -> Outcome {
+    match AxisName::ALL.into_iter().find(|&name| to[name].is_nan() || to[name].abs() > LARGEST_MM) {
+        Some(name) => Err(Fault::at(source, format!("{name} would go to {:.3e}: check the block's values", to[name]))),
+        None => Ok(()),
+    }
+}
+
+/// `degrees` sets the time only where the move has no length.
+fn order(style: &Style, length_mm: f64, degrees: f64, descent_mm: f64) -> Order {
+    let turns_only = length_mm <= SAME_POINT_MM && degrees > 0.0;
+    let distance = if turns_only { degrees } else { length_mm };
+    let at_rate = |mm_per_min: f64| Pace::Feed(Feed { mm_per_min, seconds: distance * 60.0 / mm_per_min });
+    let pace = match (style.rate, style.plunge_share) {
+        (Rate::Rapid, _) => Pace::Rapid,
+        (Rate::Seconds(seconds), _) => Pace::Feed(Feed { mm_per_min: distance * 60.0 / seconds, seconds }),
+        (Rate::PerMinute { degrees, .. }, _) if turns_only => at_rate(degrees),
+        (Rate::PerMinute { mm, .. }, Some(share)) if descent_mm > share * length_mm => {
+            at_rate(mm * share * length_mm / descent_mm)
+        }
+        (Rate::PerMinute { mm, .. }, _) => at_rate(mm),
+    };
+    Order { source: style.source, pace, spindle_rpm: style.spindle_rpm }
+}

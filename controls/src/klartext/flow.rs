@@ -1,0 +1,254 @@
+//! Which block runs next: labels, repeats, jumps and called files.
+
+use std::collections::HashMap;
+use std::mem;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use proveout_kinematics::Source;
+
+use super::Control;
+use super::formula::settled;
+use super::listing::{Label, Listing, written_label};
+use super::parameters::{INCH, Locals};
+use crate::SourceFile;
+use crate::driver::Driver;
+use crate::fault::{Fault, Outcome};
+use crate::scanner::Scanner;
+
+/// How many blocks may run beyond those that the files hold.
+const MOST_REPEATED_BLOCKS: u64 = 20_000_000;
+const MOST_REPEATS: f64 = 65_534.0;
+
+struct Program {
+    listing: Listing,
+    labels: HashMap<Label, usize>,
+}
+
+/// A file that is running, or waits for one that it called.
+struct Running {
+    program: Rc<Program>,
+    next: usize,
+    inch: Option<bool>,
+    /// Open subprogram calls: the label's block, and the block to return to.
+    calls: Vec<(usize, usize)>,
+    /// By the block that repeats: where its section starts, and the repeats left.
+    repeats: HashMap<usize, (usize, u32)>,
+    callers_locals: Locals,
+}
+
+pub(super) struct Flow {
+    running: Running,
+    callers: Vec<Running>,
+    opened: Vec<Rc<Program>>,
+    selected: Option<String>,
+    budget: u64,
+    last_jump: Source,
+    ended: bool,
+}
+
+impl Program {
+    fn open(file: &Arc<SourceFile>, driver: &mut Driver) -> Outcome<Rc<Self>> {
+        let listing = Listing::new(file.clone(), driver.open(file));
+        Ok(Rc::new(Self { labels: listing.labels()?, listing }))
+    }
+}
+
+impl Running {
+    fn new(program: Rc<Program>, callers_locals: Locals) -> Self {
+        Self { program, next: 0, inch: None, calls: Vec::new(), repeats: HashMap::new(), callers_locals }
+    }
+}
+
+impl Flow {
+    pub fn new(file: &Arc<SourceFile>, driver: &mut Driver) -> Outcome<Self> {
+        let program = Program::open(file, driver)?;
+        Ok(Self {
+            budget: MOST_REPEATED_BLOCKS + program.listing.blocks.len() as u64,
+            running: Running::new(program.clone(), Locals::new()),
+            callers: Vec::new(),
+            opened: vec![program],
+            selected: None,
+            last_jump: Source::default(),
+            ended: false,
+        })
+    }
+
+    pub fn is_inch(&self) -> bool {
+        self.running.inch == Some(true)
+    }
+
+    pub fn end(&mut self) {
+        self.ended = true;
+    }
+
+    pub fn next_block<'a>(&mut self, buffer: &'a mut Vec<u8>, block_delete: bool) -> Outcome<Option<Scanner<'a>>> {
+        if self.ended {
+            return Ok(None);
+        }
+        let Running { program, next, inch, .. } = &mut self.running;
+        let listing = &program.listing;
+        while block_delete && listing.blocks.get(*next).is_some_and(|block| block.optional) {
+            *next += 1;
+        }
+        if *next == listing.blocks.len() {
+            let source = Source { file: listing.number, line: listing.blocks.last().map_or(1, |block| block.line) };
+            return Err(Fault::at(source, "the file ends without END PGM: check that all of it was copied"));
+        }
+        self.budget = self.budget.checked_sub(1).ok_or_else(|| {
+            let message = format!("{MOST_REPEATED_BLOCKS} blocks have run and this loop goes on: check what ends it");
+            Fault::at(self.last_jump, message)
+        })?;
+        let mut scanner = listing.scan(*next, buffer);
+        *next += 1;
+        if inch.is_none() && !scanner.done() && !scanner.sees("BEGIN") {
+            return Err(scanner.expected("BEGIN PGM, which opens a Klartext program"));
+        }
+        Ok(Some(scanner))
+    }
+}
+
+impl Control<'_> {
+    pub(super) fn begin_program(&mut self, scanner: &mut Scanner) -> Outcome {
+        let rest = scanner.rest().to_uppercase();
+        let inch = match rest.split_whitespace().next_back() {
+            Some("MM") => false,
+            Some("INCH") => true,
+            _ => return Err(Fault::at(scanner.source, "BEGIN PGM names no unit: end it with MM or INCH")),
+        };
+        self.flow.running.inch = Some(inch);
+        if self.flow.callers.is_empty() {
+            self.parameters.set_system(INCH, f64::from(inch));
+        }
+        Ok(())
+    }
+
+    pub(super) fn end_program(&mut self, scanner: &mut Scanner) -> Outcome {
+        if !scanner.eat("PGM") {
+            return Err(scanner.expected("PGM"));
+        }
+        scanner.rest();
+        match self.flow.callers.pop() {
+            Some(caller) => self.parameters.locals = mem::replace(&mut self.flow.running, caller).callers_locals,
+            None => self.flow.end(),
+        }
+        Ok(())
+    }
+
+    pub(super) fn label(&mut self, scanner: &mut Scanner) -> Outcome {
+        let running = &mut self.flow.running;
+        if written_label(scanner) == Some(Label::Number(0))
+            && let Some((_, back)) = running.calls.pop()
+        {
+            running.next = back;
+        }
+        Ok(())
+    }
+
+    /// Reads a label's number or name, and finds its block.
+    pub(super) fn find_label(&self, scanner: &mut Scanner) -> Outcome<Outcome<usize>> {
+        let mark = scanner.mark();
+        let label = match self.parameters.text(scanner) {
+            Some(name) => Label::Name(name.to_uppercase()),
+            None => match settled(self.parameters.signed(scanner)?) {
+                number if number >= 0.0 && number.fract() == 0.0 => Label::Number(number as u32),
+                number => return Err(scanner.fault_from(mark, format!("{number} is no label: use a whole number"))),
+            },
+        };
+        Ok(self.flow.running.program.labels.get(&label).copied().ok_or_else(|| match label {
+            Label::Number(0) => scanner.fault_from(mark, "LBL 0 only ends a subprogram: call another label"),
+            _ => scanner.fault_from(mark, format!("this file has no {label}: add it, or call one that exists")),
+        }))
+    }
+
+    pub(super) fn jump(&mut self, target: usize, source: Source) {
+        let running = &mut self.flow.running;
+        // A repeat that is jumped out of starts afresh.
+        let from = running.next - 1;
+        running
+            .repeats
+            .retain(|&end, &mut (start, _)| !(start..end).contains(&from) || (start..=end).contains(&target));
+        if target <= from {
+            self.flow.last_jump = source;
+        }
+        running.next = target;
+    }
+
+    pub(super) fn select(&mut self, scanner: &mut Scanner) -> Outcome {
+        if !scanner.eat("PGM") {
+            return Err(scanner.expected("PGM; datum and point tables are not supported"));
+        }
+        self.flow.selected = Some(self.parameters.text(scanner).unwrap_or_else(|| scanner.rest()));
+        Ok(())
+    }
+
+    pub(super) fn call(&mut self, scanner: &mut Scanner) -> Outcome {
+        if scanner.eat("LBL") {
+            return self.call_label(scanner);
+        }
+        let selected = scanner.eat("SELECTED");
+        if !scanner.eat("PGM") {
+            return Err(scanner.expected("LBL or PGM"));
+        }
+        let mark = scanner.mark();
+        let name = if selected {
+            self.flow.selected.clone().ok_or_else(|| Fault::at(scanner.source, "no file is selected: add SEL PGM"))?
+        } else {
+            self.parameters.text(scanner).unwrap_or_else(|| scanner.rest())
+        };
+        let program = self.open_called(&name, &|message| scanner.fault_from(mark, message))?;
+        let called = Running::new(program, mem::take(&mut self.parameters.locals));
+        self.flow.callers.push(mem::replace(&mut self.flow.running, called));
+        Ok(())
+    }
+
+    fn open_called(&mut self, name: &str, fault: &dyn Fn(String) -> Fault) -> Outcome<Rc<Program>> {
+        let flow = &mut self.flow;
+        let caller = &flow.running.program.listing.file;
+        let path = caller.find_beside(name, "h");
+        let path =
+            path.ok_or_else(|| fault(format!("the program {name} is not there: put it beside {}", caller.name)))?;
+        let is_it = |program: &Program| program.listing.file.path.file_name() == path.file_name();
+        if flow.callers.iter().chain([&flow.running]).any(|running| is_it(&running.program)) {
+            return Err(fault(format!("{name} is already running, and cannot call itself: remove the call")));
+        }
+        if let Some(program) = flow.opened.iter().find(|program| is_it(program)) {
+            return Ok(program.clone());
+        }
+        let file = SourceFile::read(&path).map_err(|error| fault(format!("cannot read {name}: {error}")))?;
+        let program = Program::open(&Arc::new(file), &mut self.driver)?;
+        flow.budget += program.listing.blocks.len() as u64;
+        flow.opened.push(program.clone());
+        Ok(program)
+    }
+
+    fn call_label(&mut self, scanner: &mut Scanner) -> Outcome {
+        let target = self.find_label(scanner)??;
+        let mark = scanner.mark();
+        let count = if scanner.eat("REP") && !scanner.done() { Some(self.parameters.signed(scanner)?) } else { None };
+        // Old controls show the repeats left after a slash.
+        if scanner.eat("/") {
+            scanner.integer();
+        }
+        let running = &mut self.flow.running;
+        let Some(count) = count.map(settled) else {
+            if running.calls.iter().any(|&(open, _)| open == target) {
+                return Err(Fault::at(scanner.source, "the subprogram calls itself: end it with LBL 0 before this"));
+            }
+            running.calls.push((target, mem::replace(&mut running.next, target)));
+            return Ok(());
+        };
+        if !(0.0..=MOST_REPEATS).contains(&count) || count.fract() != 0.0 {
+            let message = format!("the repeat count is {count}: it must be a whole number from 0 to {MOST_REPEATS}");
+            return Err(scanner.fault_from(mark, message));
+        }
+        let block = running.next - 1;
+        let (_, left) = running.repeats.remove(&block).unwrap_or((target, count as u32));
+        if left > 0 {
+            running.repeats.insert(block, (target, left - 1));
+            running.next = target;
+            self.flow.last_jump = scanner.source;
+        }
+        Ok(())
+    }
+}

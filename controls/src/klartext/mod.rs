@@ -1,0 +1,193 @@
+//! Heidenhain Klartext. Blocks are read as they are reached, with Q parameters replaced by their values.
+
+mod assignment;
+mod blank;
+mod cycles;
+mod datum;
+mod flow;
+mod formula;
+mod functions;
+mod leads;
+mod listing;
+mod modes;
+mod parameters;
+mod positioning;
+mod rotary;
+mod shapes;
+mod survey;
+mod tilting;
+mod tool_calls;
+mod tool_table;
+mod words;
+
+use std::sync::Arc;
+
+use proveout_kinematics::{Setup, Source, Vec3};
+
+use crate::contour::{Contour, Plane};
+use crate::driver::Driver;
+use crate::fault::{Fault, Outcome};
+use crate::scanner::Scanner;
+use crate::{Listener, Settings, SourceFile};
+pub(crate) use blank::blank;
+use parameters::Parameters;
+use shapes::Path;
+pub(crate) use survey::{recognises, survey};
+pub use tool_table::read_tool_table;
+use words::Words;
+
+pub(crate) fn run(
+    program: &Arc<SourceFile>,
+    setup: Setup,
+    settings: &Settings,
+    listener: &mut dyn Listener,
+) -> Outcome {
+    let mut control = Control::new(program, Driver::new(setup, settings, listener), settings)?;
+    let mut buffer = Vec::new();
+    let ran = loop {
+        match control.step(&mut buffer) {
+            Ok(true) => {}
+            done => break done.map(|_| ()),
+        }
+    };
+    // What waits for look-ahead is run after a fault too, so that the moves reach up to it.
+    let finished = control.contour.finish(&mut control.driver);
+    ran.and(finished)
+}
+
+/// The control. Each part owns its state; the modules add the blocks that act on it.
+struct Control<'a> {
+    settings: &'a Settings,
+    driver: Driver<'a>,
+    contour: Contour,
+    flow: flow::Flow,
+    parameters: Parameters,
+    datum: datum::Datum,
+    modes: modes::Modes,
+    rotary: rotary::Rotary,
+    tool: tool_calls::ToolCall,
+    blank: blank::Blank,
+    /// The programmed point: before compensation, in millimetres, with no transformation applied.
+    here: Vec3,
+    pole: Option<shapes::Pole>,
+    /// 1 under RL and -1 under RR, as programmed.
+    compensation: Option<f64>,
+}
+
+const KEYWORDS: &[&str] = &[
+    "L", "LP", "LN", "C", "CP", "CR", "CT", "CTP", "CC", "SPL", "RND", "CHF", "APPR", "DEP", "LBL", "CALL", "BEGIN",
+    "END", "BLK", "TOOL", "CYCL", "CYKL", "PLANE", "FN", "FUNCTION", "TRANS", "DECLARE", "STOP", "SEL", "FL", "FC",
+    "FPOL", "FSELECT",
+];
+
+impl<'a> Control<'a> {
+    fn new(program: &Arc<SourceFile>, mut driver: Driver<'a>, settings: &'a Settings) -> Outcome<Self> {
+        let mut control = Self {
+            settings,
+            flow: flow::Flow::new(program, &mut driver)?,
+            here: driver.position(),
+            driver,
+            contour: Contour::default(),
+            parameters: Parameters::new(&settings.variables)?,
+            datum: datum::Datum::new(settings)?,
+            modes: modes::Modes::default(),
+            rotary: rotary::Rotary::default(),
+            tool: tool_calls::ToolCall::default(),
+            blank: blank::Blank::default(),
+            pole: None,
+            compensation: None,
+        };
+        use parameters::{COOLANT, OVERLAP, SPINDLE_STATE, TOOL_AXIS};
+        for (number, value) in [(TOOL_AXIS, -1.0), (SPINDLE_STATE, -1.0), (COOLANT, 0.0), (OVERLAP, 1.0)] {
+            control.parameters.set_system(number, value);
+        }
+        Ok(control)
+    }
+
+    /// Runs one block. Returns whether the program goes on.
+    fn step(&mut self, buffer: &mut Vec<u8>) -> Outcome<bool> {
+        let Some(mut scanner) = self.flow.next_block(buffer, self.settings.block_delete)? else { return Ok(false) };
+        self.block(&mut scanner)?;
+        if scanner.done() { Ok(true) } else { Err(scanner.expected("the end of the block")) }
+    }
+
+    fn block(&mut self, scanner: &mut Scanner) -> Outcome {
+        let (mark, start) = (scanner.mark(), scanner.clone());
+        let keyword = scanner.eat_any(KEYWORDS);
+        // `C+90` turns an axis; `C X+5` and `C DR-` are arcs.
+        let is_axis = keyword == Some("C") && matches!(scanner.peek(), Some(b'+' | b'-' | b'0'..=b'9' | b'Q'));
+        match keyword.filter(|_| !is_axis) {
+            Some("L") => self.positioning(Path::Line, scanner),
+            Some("LP") => self.positioning(Path::PolarLine, scanner),
+            Some("LN") => self.positioning(Path::NormalLine, scanner),
+            Some("C") => self.positioning(Path::Arc, scanner),
+            Some("CP") => self.positioning(Path::PolarArc, scanner),
+            Some("CR") => self.positioning(Path::RadiusArc, scanner),
+            Some("CT") => self.positioning(Path::TangentArc, scanner),
+            Some("CTP") => self.positioning(Path::PolarTangentArc, scanner),
+            Some("SPL") => self.positioning(Path::Spline, scanner),
+            Some("CC") => self.set_pole(scanner),
+            Some("RND") => self.fillet(scanner),
+            Some("CHF") => self.chamfer(scanner),
+            Some("APPR") => self.approach(scanner),
+            Some("DEP") => self.depart(scanner),
+            Some("LBL") => self.label(scanner),
+            Some("CALL") => self.call(scanner),
+            Some("SEL") => self.select(scanner),
+            Some("BEGIN") => self.begin_program(scanner),
+            Some("END") => self.end_program(scanner),
+            Some("BLK") => self.blank_form(scanner),
+            Some("TOOL") => self.tool_block(scanner),
+            Some("CYCL" | "CYKL") => self.cycle(scanner),
+            Some("PLANE") => self.plane_function(scanner),
+            Some("FN") => self.numbered_function(scanner),
+            Some("FUNCTION") => self.named_function(scanner),
+            Some("TRANS") => self.named_transformation(scanner),
+            Some("DECLARE") if scanner.eat("STRING") => self.assignment(scanner),
+            Some("STOP") => self.positioning(Path::Line, scanner),
+            Some("FL" | "FC" | "FPOL" | "FSELECT") => {
+                Err(scanner.fault_from(mark, "FK free contours are not supported: write the contour with L, C and CR"))
+            }
+            _ => {
+                *scanner = start;
+                match scanner.peek() {
+                    None => Ok(()),
+                    Some(b'Q') => self.assignment(scanner),
+                    Some(b'M' | b'F' | b'I' | b'A'..=b'C' | b'U'..=b'Z') => self.positioning(Path::SingleAxis, scanner),
+                    Some(_) => Err(scanner.expected("a kind of block that Proveout supports")),
+                }
+            }
+        }
+    }
+
+    fn words(&self, scanner: &mut Scanner, names: &[&[&'static str]]) -> Outcome<Words> {
+        Words::scan(scanner, &self.parameters, names)
+    }
+
+    /// Millimetres per unit of the running file.
+    fn unit(&self) -> f64 {
+        if self.flow.is_inch() { 25.4 } else { 1.0 }
+    }
+
+    fn tool_plane(&self) -> Plane {
+        Plane::across(self.tool.axis as usize)
+    }
+
+    /// For what needs the machine to have caught up, or changes how coordinates are read. Compensation ends, and
+    /// afterwards the programmed point is where the tool is.
+    fn at_rest<T>(&mut self, action: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        self.contour.finish(&mut self.driver)?;
+        self.compensation = None;
+        let result = action(self)?;
+        self.here = self.datum.transform().programmed(&self.driver.position());
+        self.rotary.axes = *self.driver.axes();
+        Ok(result)
+    }
+
+    fn refuse_compensation(&self, what: &str, source: Source) -> Outcome {
+        match self.compensation {
+            Some(_) => Err(Fault::at(source, format!("{what} is not allowed under RL or RR: end them with R0 first"))),
+            None => Ok(()),
+        }
+    }
+}
