@@ -1,0 +1,34 @@
+//! Cuts a tri-dexel stock along a [`Path`] and checks it, on the CPU or the GPU. It knows no dialect.
+
+mod backend;
+mod cpu;
+mod cutting;
+mod design;
+mod finding;
+mod gpu;
+mod mesh;
+mod path;
+mod probes;
+mod repair;
+mod rigid;
+mod scene;
+mod simulation;
+mod solid;
+mod stock;
+mod surface;
+mod sweeper;
+#[cfg(test)]
+mod tests;
+mod tool;
+mod travel;
+
+pub use design::Design;
+pub use finding::{Finding, Kind, Who};
+pub use mesh::{Closure, Mesh};
+pub use path::Path;
+pub use scene::{Body, Scene};
+pub use simulation::{Engine, Needs, Simulation, simulate};
+pub use solid::CONTACT_MM;
+pub use stock::{Stock, Volume, default_resolution_mm};
+pub use surface::Triangle;
+pub use tool::{Cutter, HolderSection, Part, Tool, ToolShape};

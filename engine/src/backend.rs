@@ -1,0 +1,62 @@
+//! The seam between the two engines.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use crate::solid::{Role, Solid, Sweep, Vec3f};
+use crate::stock::Stock;
+
+/// Runs sweeps against a stock, as if one after another: a probe meets the stock that the cuts before it left.
+pub(crate) trait Backend {
+    /// Runs some of `stock.sweeps`, and raises `marks` by what the probes among them meet.
+    /// `progress` hears about how many of them are done.
+    fn run(
+        &mut self,
+        stock: &mut Stock,
+        sweeps: Range<usize>,
+        marks: &mut Marks,
+        progress: &dyn Fn(usize),
+    ) -> Result<(), String>;
+    /// Leaves the result in `stock.tiles`.
+    fn finish(&mut self, stock: &mut Stock) -> Result<(), String>;
+}
+
+/// What a probe measures: one check, during one step or, for a gauge, over all of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Slot {
+    pub check: u32,
+    pub step: Option<u32>,
+}
+
+impl Slot {
+    pub fn of(sweep: &Sweep, solid: &Solid) -> Option<Self> {
+        match solid.role {
+            Role::Cut => None,
+            Role::Contact { check, .. } => Some(Self { check, step: Some(sweep.step) }),
+            Role::Gauge { check, .. } => Some(Self { check, step: None }),
+        }
+    }
+}
+
+/// The highest level at which a probe met stock, and where.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Mark {
+    pub level: u32,
+    pub at: Vec3f,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Marks(pub HashMap<Slot, Mark>);
+
+impl Marks {
+    /// The lowest level that would be news.
+    pub fn next_level(&self, slot: &Slot) -> u32 {
+        self.0.get(slot).map_or(0, |mark| mark.level + 1)
+    }
+
+    pub fn raise(&mut self, slot: Slot, mark: Mark) {
+        if mark.level >= self.next_level(&slot) {
+            self.0.insert(slot, mark);
+        }
+    }
+}

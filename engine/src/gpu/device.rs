@@ -1,0 +1,92 @@
+//! Opening a device, reading from it, and turning its failures into messages.
+
+use std::sync::{Arc, OnceLock, mpsc};
+
+use wgpu::{Buffer, BufferUsages, CommandEncoder, DeviceType};
+
+#[derive(Clone)]
+pub(super) struct Device {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    pub name: String,
+    /// The first thing that went wrong. wgpu reports it by callback.
+    failure: Arc<OnceLock<String>>,
+}
+
+impl Device {
+    /// Takes the strongest adapter, within wgpu's default limits.
+    pub fn open(allow_software: bool) -> Result<Self, String> {
+        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+        descriptor.flags = wgpu::InstanceFlags::empty();
+        let instance = wgpu::Instance::new(descriptor.with_env());
+        let rank = |adapter: &wgpu::Adapter| match adapter.get_info().device_type {
+            DeviceType::DiscreteGpu => Some(0),
+            DeviceType::IntegratedGpu | DeviceType::VirtualGpu => Some(1),
+            DeviceType::Cpu | DeviceType::Other => allow_software.then_some(2),
+        };
+        let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+        let adapter = adapters.into_iter().filter(|adapter| rank(adapter).is_some()).min_by_key(rank);
+        let adapter = adapter.ok_or("no graphics adapter was found: install a Vulkan driver, or use --backend cpu")?;
+        let name = adapter.get_info().name;
+        let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
+            .map_err(|error| format!("{name} cannot be opened ({error}): use --backend cpu"))?;
+        let opened = Self { device, queue, name, failure: Arc::default() };
+        let [on_error, on_loss] = [(); 2].map(|()| {
+            let failure = opened.failure.clone();
+            move |what: String| drop(failure.set(what))
+        });
+        opened.device.on_uncaptured_error(Arc::new(move |error| match error {
+            wgpu::Error::OutOfMemory { .. } => on_error("ran out of memory".into()),
+            other => {
+                on_error(format!("failed: {}", other.to_string().split_whitespace().collect::<Vec<_>>().join(" ")))
+            }
+        }));
+        opened.device.set_device_lost_callback(move |_, _| on_loss("was lost".into()));
+        Ok(opened)
+    }
+
+    pub fn check(&self) -> Result<(), String> {
+        self.failure.get().map_or(Ok(()), |what| Err(self.failed(what)))
+    }
+
+    pub fn failed(&self, what: &str) -> String {
+        format!("the graphics device {} {what}", self.name)
+    }
+
+    pub fn buffer(&self, size: u64, usage: BufferUsages) -> Result<Buffer, String> {
+        let buffer =
+            self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
+        self.check().map(|()| buffer)
+    }
+
+    pub fn storage(&self, size: usize) -> Result<Buffer, String> {
+        self.buffer(size as u64, BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC)
+    }
+
+    pub fn encoder(&self) -> CommandEncoder {
+        self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default())
+    }
+
+    /// Submits the commands, waits for them, and returns some byte ranges of buffers, end to end.
+    pub fn finish(&self, mut encoder: CommandEncoder, parts: &[(&Buffer, usize, usize)]) -> Result<Vec<u32>, String> {
+        let size: usize = parts.iter().map(|(.., size)| size).sum();
+        let staging = self.buffer(size as u64, BufferUsages::MAP_READ | BufferUsages::COPY_DST)?;
+        let mut filled = 0;
+        for &(buffer, offset, size) in parts {
+            encoder.copy_buffer_to_buffer(buffer, offset as u64, &staging, filled, size as u64);
+            filled += size as u64;
+        }
+        let (sender, receiver) = mpsc::channel();
+        // wgpu panics where a driver loses the device during a submit or a wait.
+        let waited = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            self.queue.submit([encoder.finish()]);
+            staging.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
+            self.device.poll(wgpu::PollType::wait_indefinitely())
+        }));
+        self.check()?;
+        match (waited, receiver.try_recv()) {
+            (Ok(Ok(_)), Ok(Ok(()))) => Ok(bytemuck::pod_collect_to_vec(&staging.get_mapped_range(..))),
+            _ => Err(self.failed("was lost")),
+        }
+    }
+}

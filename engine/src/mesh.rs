@@ -1,0 +1,81 @@
+//! A triangle mesh that has been read from a file.
+
+use std::collections::HashMap;
+
+use proveout_kinematics::{Bounds, LARGEST_MM, Vec3};
+
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub(crate) vertices: Vec<Vec3>,
+    pub(crate) triangles: Vec<[u32; 3]>,
+}
+
+/// How well a mesh encloses a volume.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Closure {
+    /// Every edge is met as often in one direction as in the other.
+    Closed,
+    /// There are no holes, but some faces are flipped.
+    Flipped,
+    Open {
+        edges: usize,
+        near: Vec3,
+    },
+}
+
+impl Mesh {
+    /// Joins corners that are equal, and drops triangles that have two of them.
+    pub fn new(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> Result<Self, String> {
+        let mut mesh = Self { vertices: Vec::new(), triangles: Vec::new() };
+        let mut known: HashMap<[u64; 3], u32> = HashMap::new();
+        for corners in triangles {
+            if !corners.iter().flatten().all(|part| part.abs() <= LARGEST_MM) {
+                return Err("a corner is not an ordinary number: export the mesh again".into());
+            }
+            let [a, b, c] = corners.map(|corner| {
+                // Adding zero turns -0 into 0.
+                *known.entry(corner.map(|part| (part + 0.0).to_bits()).into()).or_insert_with(|| {
+                    mesh.vertices.push(corner);
+                    mesh.vertices.len() as u32 - 1
+                })
+            });
+            if a != b && b != c && c != a {
+                mesh.triangles.push([a, b, c]);
+            }
+        }
+        if mesh.triangles.is_empty() { Err("it holds no triangles: export the mesh again".into()) } else { Ok(mesh) }
+    }
+
+    pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
+        self.triangles[triangle].map(|vertex| self.vertices[vertex as usize])
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.vertices.iter().copied())
+    }
+
+    /// Positive if the faces point outward.
+    pub fn volume_mm3(&self) -> f64 {
+        let origin = self.vertices[0];
+        let six_times = (0..self.triangles.len()).map(|triangle| {
+            let [a, b, c] = self.corners(triangle).map(|corner| corner - origin);
+            a.dot(&b.cross(&c))
+        });
+        six_times.sum::<f64>() / 6.0
+    }
+
+    pub fn closure(&self) -> Closure {
+        let mut edges: Vec<(u32, u32, bool)> = (self.triangles.iter())
+            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
+            .map(|(from, to)| (from.min(to), from.max(to), from < to))
+            .collect();
+        edges.sort_unstable();
+        let uses = || edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+        let mut open = uses().filter(|uses| uses.len() % 2 == 1);
+        if let Some(first) = open.next() {
+            return Closure::Open { edges: 1 + open.count(), near: self.vertices[first[0].0 as usize] };
+        }
+        let balanced = uses().all(|uses| 2 * uses.iter().filter(|edge| edge.2).count() == uses.len());
+        if balanced { Closure::Closed } else { Closure::Flipped }
+    }
+}

@@ -1,0 +1,105 @@
+//! The moves of a whole program, kept compactly.
+
+use std::ops::Range;
+
+use proveout_kinematics::{Axes, AxisName, Move, Pose, Source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action {
+    /// No motion: the next step starts here.
+    Place,
+    Rapid,
+    Feed,
+    /// A feed move with the spindle stopped.
+    Rub,
+}
+
+/// A straight piece of motion, from where the step before it ended.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub to: Pose,
+    pub source: Source,
+    /// Counts the blocks that have moved, so that an event can be followed from one to the next.
+    pub block: u32,
+    pub tool: Option<u16>,
+    pub action: Action,
+}
+
+/// Each step carries its own tool and direction, so the moves of several tools that cut at once may alternate.
+#[derive(Debug)]
+pub struct Path {
+    pub(crate) steps: Vec<Step>,
+    names: Vec<AxisName>,
+    /// The position of each named axis after each step.
+    positions: Vec<f64>,
+}
+
+impl Path {
+    /// `axes` are those that the machine has.
+    pub fn new(axes: Vec<AxisName>) -> Self {
+        Self { steps: Vec::new(), names: axes, positions: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+
+    /// `tool` indexes the job's tools.
+    pub fn push(&mut self, motion: &Move, tool: Option<u16>) {
+        let last = self.steps.last();
+        let block = last.map_or(0, |last| last.block + u32::from(last.source != motion.source));
+        let action = match (motion.feed, motion.spindle_rpm) {
+            (None, _) => Action::Rapid,
+            (_, Some(_)) => Action::Feed,
+            (_, None) => Action::Rub,
+        };
+        let step = Step { to: motion.to, source: motion.source, block, tool, action };
+        if last.is_none_or(|last| last.to != motion.from || last.tool != tool) {
+            self.add(Step { to: motion.from, action: Action::Place, ..step }, &motion.axes_from);
+        }
+        self.add(step, &motion.axes_to);
+    }
+
+    fn add(&mut self, step: Step, axes: &Axes) {
+        self.steps.push(step);
+        self.positions.extend(self.names.iter().map(|&name| axes[name]));
+    }
+
+    /// Where one axis stands after a step.
+    pub(crate) fn position(&self, step: usize, name: AxisName) -> f64 {
+        let column = self.names.iter().position(|&other| other == name);
+        column.map_or(0.0, |column| self.positions[step * self.names.len() + column])
+    }
+
+    /// Where the axes stand after a step.
+    pub(crate) fn axes(&self, step: usize) -> Axes {
+        let mut axes = Axes::default();
+        for (&name, &position) in self.names.iter().zip(&self.positions[step * self.names.len()..]) {
+            axes[name] = position;
+        }
+        axes
+    }
+
+    /// The first step after this one on which the spindle runs, or that has another tool.
+    pub(crate) fn end_of_rubbing(&self, step: usize) -> usize {
+        let same = |other: &&Step| other.action != Action::Feed && other.tool == self.steps[step].tool;
+        step + self.steps[step..].iter().take_while(same).count()
+    }
+
+    /// The steps that move, among these.
+    pub(crate) fn moving(&self, steps: Range<usize>) -> impl Iterator<Item = usize> {
+        steps.filter(|&step| self.steps[step].action != Action::Place)
+    }
+
+    pub(crate) fn axes_at(&self, step: usize, share: f64) -> Axes {
+        self.axes(step - 1).towards(&self.axes(step), share)
+    }
+
+    pub(crate) fn pose_at(&self, step: usize, share: f64) -> Pose {
+        self.steps[step - 1].to.towards(&self.steps[step].to, share)
+    }
+}

@@ -1,0 +1,90 @@
+//! The stock: three sets of rays, each holding the spans where material is.
+
+mod blank;
+pub(crate) mod grid;
+pub(crate) mod tile;
+mod volume;
+
+use std::borrow::Cow;
+
+use proveout_kinematics::Bounds;
+
+use crate::solid::{Solid, Sweep, Vec3f};
+pub(crate) use blank::Blank;
+pub use blank::Volume;
+use grid::Grid;
+use tile::{BLANK_FACE, Tile};
+
+/// Finer than this, the nudge that keeps rays off walls would leave the cell.
+const FINEST_RESOLUTION_MM: f64 = 0.01;
+/// About 20 GB if every one of them is touched.
+const MOST_RAYS: f64 = 1e9;
+
+pub struct Stock {
+    pub(crate) grid: Grid,
+    pub(crate) blank: Blank,
+    /// The blank's, in the stock frame.
+    pub(crate) bounds: Bounds,
+    /// A tile that nothing has touched stores nothing.
+    pub(crate) tiles: Vec<Option<Tile>>,
+    pub(crate) solids: Vec<Solid>,
+    /// Every sweep so far. A span's ends name the ones that made them.
+    pub(crate) sweeps: Vec<Sweep>,
+}
+
+fn ray_count(bounds: &Bounds, resolution_mm: f64) -> f64 {
+    let counts = bounds.size().map(|size| size / resolution_mm + 32.0);
+    counts.x * counts.y + counts.y * counts.z + counts.z * counts.x
+}
+
+/// The round resolutions, finest first.
+fn round_resolutions() -> impl Iterator<Item = f64> {
+    (0..9).flat_map(|power| [10.0, 20.0, 25.0, 50.0].map(|leading| leading * 10_f64.powi(power) / 1000.0))
+}
+
+/// Fine enough for the stock's size and the smallest tool, as far as 20 million rays allow.
+pub fn default_resolution_mm(bounds: &Bounds, smallest_diameter_mm: f64) -> f64 {
+    let within = |rays: f64| round_resolutions().find(|&it| ray_count(bounds, it) <= rays).unwrap_or(f64::MAX);
+    let for_tool = round_resolutions().take_while(|&it| it <= smallest_diameter_mm / 12.0).last();
+    within(6e5).min(for_tool.unwrap_or(FINEST_RESOLUTION_MM)).max(within(2e7))
+}
+
+impl Stock {
+    pub fn new(blank: Volume, resolution_mm: f64) -> Result<Self, String> {
+        let in_job = blank.bounds();
+        let fits = |resolution: f64| resolution >= FINEST_RESOLUTION_MM && ray_count(&in_job, resolution) <= MOST_RAYS;
+        if !fits(resolution_mm) {
+            let finest = round_resolutions().find(|&it| fits(it)).unwrap_or(f64::MAX);
+            return Err(format!("a resolution of {resolution_mm} mm is too fine for this stock: use {finest} or more"));
+        }
+        let grid = Grid::new(&in_job, resolution_mm);
+        Ok(Self {
+            blank: Blank::new(blank, &grid),
+            bounds: Bounds { min: in_job.min - grid.origin_in_job, max: in_job.max - grid.origin_in_job },
+            tiles: vec![None; grid.tile_count()],
+            solids: Vec::new(),
+            sweeps: Vec::new(),
+            grid,
+        })
+    }
+
+    /// Back to the blank.
+    pub(crate) fn reset(&mut self) {
+        self.tiles.fill(None);
+        self.solids.clear();
+        self.sweeps.clear();
+    }
+
+    pub(crate) fn tile(&self, number: usize) -> Cow<'_, Tile> {
+        self.tiles[number].as_ref().map_or_else(|| Cow::Owned(self.blank.tile(&self.grid, number)), Cow::Borrowed)
+    }
+
+    /// The exact unit normal at a span's end, of either sign.
+    pub(crate) fn normal(&self, made_by: u32, point: &Vec3f) -> Vec3f {
+        if made_by & BLANK_FACE != 0 {
+            return self.blank.normal(made_by & !BLANK_FACE, &self.grid.in_job(point)).cast();
+        }
+        let sweep = &self.sweeps[made_by as usize];
+        sweep.normal(&self.solids[sweep.solid as usize].form, point)
+    }
+}

@@ -1,0 +1,142 @@
+
+// One thread owns one ray, so spans need no locks. A ray that runs out of room stops before the sweep that needs it;
+// the host makes room and runs the pass again, which is safe because cutting twice removes nothing more.
+
+override HAS_PROBES = true;
+
+const SLOTS_PER_LAYER = TILE * TILE;
+
+struct Ray {
+    first_slot: u32,
+    end_slot: u32,
+}
+
+// The longest stretch of material in an interval.
+fn material_in(ray: Ray, interval: vec2f) -> vec2f {
+    var longest = vec2f();
+    for (var slot = ray.first_slot; slot < ray.end_slot; slot += SLOTS_PER_LAYER) {
+        let common_part = within(vec2f(page[slot].start, page[slot].end), interval);
+        longest = select(longest, common_part, common_part.y - common_part.x > longest.y - longest.x);
+    }
+    return longest;
+}
+
+// Returns false, with nothing changed, if a span must be split and no slot is free.
+fn subtract(ray: Ray, interval: vec2f, made_by: u32) -> bool {
+    var free = ray.end_slot;
+    var split = ray.end_slot;
+    for (var slot = ray.first_slot; slot < ray.end_slot; slot += SLOTS_PER_LAYER) {
+        let span = vec2f(page[slot].start, page[slot].end);
+        let common_part = within(span, interval);
+        free = select(free, min(free, slot), span.y <= span.x);
+        if common_part.y - common_part.x > settings.sliver {
+            let lower = interval.x - span.x > settings.sliver;
+            let upper = span.y - interval.y > settings.sliver;
+            if lower && upper {
+                split = slot;
+            } else if upper {
+                page[slot].start = interval.y;
+                page[slot].start_by = made_by;
+            } else {
+                page[slot].end = select(span.x, interval.x, lower);
+                page[slot].end_by = made_by;
+            }
+        }
+    }
+    if split != ray.end_slot && free != ray.end_slot {
+        page[free] = Span(interval.y, page[split].end, made_by, page[split].end_by);
+        page[split].end = interval.x;
+        page[split].end_by = made_by;
+    }
+    return split == ray.end_slot || free != ray.end_slot;
+}
+
+const GONE = vec4f(FAR);
+
+// The probe's size at a level, or GONE. The twin of `Solid::at_level`.
+fn at_level(index: u32, level: u32) -> vec4f {
+    let size = sweeps[index].size;
+    let form = sweeps[index].form;
+    let lift = f32(level) * settings.level_step;
+    if sweeps[index].role == GAUGE {
+        let top = min(size.y + lift, sweeps[index].top);
+        let radius = size.z + (size.w - size.z) * (top - size.x - lift) / (size.y - size.x);
+        return select(GONE, vec4f(size.x + lift, top, size.z, radius), size.x + lift < top);
+    }
+    let by = sweeps[index].start + lift;
+    if form == SPHERE || form == BLOCK {
+        return select(GONE, size - by, select(size.x, min(size.x, min(size.y, size.z)), form == BLOCK) > by);
+    }
+    if form == TORUS {
+        return select(GONE, vec4f(size.x, size.y - by, 0.0, 0.0), size.y > by);
+    }
+    let slope = (size.w - size.z) / (size.y - size.x);
+    let base = size.z - by * sqrt(1.0 + slope * slope);
+    var heights = within(size.xy + vec2f(1.0, -1.0) * min(by, 0.0), vec2f(sweeps[index].bottom + by, sweeps[index].top - by));
+    let apex = size.x - base / nonzero(slope);
+    heights = within(heights, vec2f(select(-FAR, apex, slope > 1e-6), select(FAR, apex, slope < -1e-6)));
+    let radii = max(base + slope * (heights - size.x), vec2f());
+    return select(GONE, vec4f(heights, radii), heights.y - heights.x > settings.sliver && max(radii.x, radii.y) > 0.0);
+}
+
+// Raises the probe's level as far as this ray's material reaches. Returns false if there was no room for the mark.
+fn measure(ray: Ray, placed: Placed, index: u32, origin: vec3f, along: u32) -> bool {
+    let number = sweeps[index].number;
+    let known = atomicLoad(&levels[number]);
+    var news = known;
+    var middle = 0.0;
+    var stride = 1u;
+    var growing = true;
+    while stride > 0u {
+        let size = at_level(index, news + stride - 1u);
+        let material = material_in(ray, select(interval_of(placed, size) + origin.z, NOTHING, size.x == FAR));
+        let met = material.y - material.x > settings.sliver;
+        if met {
+            news += stride;
+            middle = (material.x + material.y) / 2.0;
+        }
+        growing = growing && met;
+        stride = select(stride / 2u, stride * 2u, growing);
+    }
+    if news > known {
+        let place = atomicAdd(&settings.mark_count, 1u);
+        if place >= MOST_MARKS_PER_PASS {
+            return false;
+        }
+        atomicMax(&levels[number], news);
+        marks[place] = Mark(from_rays(vec3f(placed.ray + origin.xy, middle), along), news - 1u, number, array<u32, 3>());
+    }
+    return true;
+}
+
+@compute @workgroup_size(8, 8)
+fn cut(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread: vec3u) {
+    let block = group.x;
+    let tile = block / BLOCKS_PER_TILE;
+    let along = tiles[tile].along;
+    let in_tile = block_corner(block) + thread.xy;
+    let position = (tiles[tile].first + vec2f(in_tile)) * settings.pitch;
+    let first_slot = tiles[tile].offset + in_tile.y * TILE + in_tile.x;
+    let ray = Ray(first_slot, first_slot + tiles[tile].layers * SLOTS_PER_LAYER);
+    let words = words_per_bin();
+    var stopped = 0u;
+    for (var word = 0u; word < words && stopped == 0u; word++) {
+        for (var bits = bins[block * words + word]; bits != 0u && stopped == 0u; bits &= bits - 1u) {
+            let index = word * 32u + firstTrailingBit(bits);
+            let origin = in_rays(sweeps[index].origin, along);
+            var placed = Placed(sweeps[index].form, position - origin.xy, in_rays(sweeps[index].travel, along), in_rays(sweeps[index].axis, along), vec3f());
+            if HAS_BLOCK {
+                placed.side = in_rays(sweeps[index].side, along);
+            }
+            if HAS_PROBES && sweeps[index].role != CUT {
+                stopped = select(OUT_OF_MARKS, 0u, measure(ray, placed, index, origin, along));
+            } else {
+                let interval = interval_of(placed, sweeps[index].size) + origin.z;
+                stopped = select(OUT_OF_SLOTS, 0u, subtract(ray, interval, sweeps[index].number));
+            }
+        }
+    }
+    if stopped != 0u {
+        atomicOr(&tiles[tile].stopped, stopped);
+    }
+}
