@@ -1,0 +1,157 @@
+//! `check`: job in, report out.
+
+use std::path::{Path, PathBuf};
+
+use proveout_controls::ToolData;
+use proveout_engine::{Engine, Needs, Scene, Stock, Tool, Volume, default_resolution_mm, simulate};
+use proveout_kinematics::{Bounds, Clock, Event, Halt};
+
+use crate::job::{Job, Loader, Overrides, ToolEntry};
+use crate::recorder::{self, Consumer, Record};
+use crate::report::rounded;
+use crate::wording::{Wording, coverage};
+use crate::{Backend, Error, Finding, Report, StockVolumes, Time, ToolNeeds};
+
+/// The path is held in memory, at about 200 bytes a move with its sweeps.
+const MOST_MOVES: usize = 30_000_000;
+
+pub(crate) struct Checked {
+    pub report: Report,
+    /// As far as the program got.
+    pub stock: Option<Stock>,
+    /// Every file that was read.
+    pub inputs: Vec<PathBuf>,
+}
+
+/// `progress` hears the share of the cutting that is done.
+pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progress: &dyn Fn(f64)) -> Checked {
+    let (mut loader, mut checked) =
+        (Loader::default(), Checked { report: Report::new(), stock: None, inputs: Vec::new() });
+    let engine = match backend {
+        Backend::Auto => Engine::Auto,
+        Backend::Gpu => Engine::Gpu,
+        Backend::Cpu => Engine::Cpu,
+    };
+    if let Err(error) = loader.load(path, overrides).and_then(|job| checked.run(job, engine, progress)) {
+        // A fault in the program comes first, as it may be the cause.
+        checked.report.error.get_or_insert(error);
+    }
+    checked.inputs.extend_from_slice(loader.files());
+    checked
+}
+
+impl Checked {
+    fn run(&mut self, job: Job, engine: Engine, progress: &dyn Fn(f64)) -> Result<(), Error> {
+        let (report, machine) = (&mut self.report, job.setup.machine());
+        let path = proveout_engine::Path::new(machine.axes.iter().map(|axis| axis.name).collect());
+        let stock = job.stock.as_ref().map(Volume::bounds);
+        let mut collector = Collector { job: &job, stock, path, clock: Clock::default(), tools: Vec::new() };
+        let record;
+        (record, report.error) = recorder::run(&job, &mut collector);
+        let Collector { path, clock, tools, .. } = collector;
+        self.inputs.extend(record.files.iter().map(|file| file.path.clone()));
+
+        (report.dialect, report.machine) = (Some(job.dialect.to_string()), Some(machine.name.clone()));
+        let [seconds, programmed_feed_seconds] =
+            [clock.seconds, clock.programmed_feed_seconds].map(|it| rounded(it, 4));
+        report.time = Some(Time { seconds, programmed_feed_seconds });
+        let wording = Wording::new(&job, &record);
+        report.findings = job.assumptions.iter().cloned().map(Finding::assumption).collect();
+        report.findings.extend(record.assumptions.iter().map(|(source, message)| wording.assumption(*source, message)));
+
+        let no_stock = "there is no stock: add a [stock] table or BLK FORM, or use --stock box:X,Y,Z,X,Y,Z";
+        let blank = job.stock.clone().ok_or_else(|| Error::in_file(&job.path, no_stock))?;
+        let smallest_mm = record.tools.iter().filter_map(|tool| tool.radius).fold(f64::INFINITY, f64::min) * 2.0;
+        let resolution_mm = job.resolution_mm.unwrap_or_else(|| default_resolution_mm(&blank.bounds(), smallest_mm));
+        let mut stock = Stock::new(blank, resolution_mm).map_err(|message| Error::in_file(&job.path, message))?;
+        report.resolution = Some(resolution_mm);
+
+        let scene = Scene {
+            setup: job.setup.clone(),
+            tools,
+            fixtures: job.fixtures.iter().map(|(_, volume)| volume.clone()).collect(),
+            bodies: job.bodies.clone(),
+            clearance_mm: job.clearance_mm,
+            design: job.design.clone(),
+        };
+        let simulation = simulate(&scene, &path, &mut stock, engine, progress).map_err(Error::new)?;
+        report.backend = Some(if simulation.ran_on_gpu { "gpu" } else { "cpu" }.into());
+        report.notes.extend(simulation.gpu_failure.map(|failure| format!("{failure}, so the job was cut on the CPU")));
+        let needs = record.tools.iter().zip(simulation.needs).map(|(data, needs)| tool_needs(&job, data, needs));
+        let needs: Vec<Option<ToolNeeds>> = needs.collect();
+        let assumptions = std::mem::replace(&mut report.findings, wording.findings(&simulation.findings, &needs));
+        report.findings.extend(assumptions.into_iter().chain(wording.missing_holders(&scene.tools)));
+        report.tools = needs.into_iter().flatten().collect();
+        report.stock = Some(StockVolumes {
+            initial_mm3: rounded(stock.initial_mm3(), 3),
+            removed_mm3: rounded(stock.removed_mm3(), 3),
+        });
+        (report.checked, report.not_checked) = coverage(&job, &record, &scene.tools, resolution_mm);
+        self.stock = Some(stock);
+        Ok(())
+    }
+}
+
+fn tool_needs(job: &Job, data: &ToolData, needs: Needs) -> Option<ToolNeeds> {
+    // Up to the next tenth, but not for a hair over one.
+    let tenths = |length: f64| ((length - 0.011) * 10.0).ceil().max(0.0) / 10.0;
+    Some(ToolNeeds {
+        number: data.number,
+        name: data.name.clone(),
+        diameter: 2.0 * data.radius?,
+        stickout: data.listed.and_then(|index| job.tools[index].stickout),
+        shortest_stickout: needs.stickout.map(tenths),
+        flute_length: data.flute_length,
+        needed_flute_length: needs.flute_length.map(tenths),
+    })
+}
+
+/// Gathers the path, the time and the tools' shapes.
+struct Collector<'a> {
+    job: &'a Job,
+    stock: Option<Bounds>,
+    path: proveout_engine::Path,
+    clock: Clock,
+    tools: Vec<Tool>,
+}
+
+impl Consumer for Collector<'_> {
+    fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
+        self.clock.add(event, self.job.setup.machine());
+        let Event::Move(motion) = event else { return Ok(()) };
+        if self.path.len() > MOST_MOVES {
+            return Err(Halt(format!(
+                "the program has made {MOST_MOVES} moves: look for a loop with no end, or split the job"
+            )));
+        }
+        let is_unknown = record.loaded.is_none_or(|tool| record.tools[tool].radius.is_none());
+        if is_unknown
+            && self
+                .stock
+                .is_some_and(|stock| stock.clip(&motion.from.tip, &(motion.to.tip - motion.from.tip)).is_some())
+        {
+            return Err(Halt(
+                "the spindle goes into the stock with no known tool: call one first, or add a [[tool]]".into(),
+            ));
+        }
+        self.path.push(motion, record.loaded.map(|tool| tool as u16));
+        Ok(())
+    }
+
+    fn tool(&mut self, data: &ToolData) -> Result<Option<String>, Halt> {
+        if self.tools.len() > usize::from(u16::MAX) {
+            return Err(Halt("the program has used 65,536 different tools: look for a loop with no end".into()));
+        }
+        if data.is_empty_spindle() || *data == ToolData::default() {
+            self.tools.push(Tool::default());
+            return Ok(None);
+        }
+        let unlisted = ToolEntry::default();
+        let entry = data.listed.map_or(&unlisted, |index| &self.job.tools[index]);
+        let shape = entry.shape(data, self.stock.map_or(0.0, |stock| stock.size().z)).map_err(Halt)?;
+        self.tools.push(Tool::new(&shape).map_err(Halt)?);
+        Ok(entry
+            .is_guessed(data)
+            .then(|| format!("{data} is taken to be a flat end mill: give its `shape` in a [[tool]]")))
+    }
+}

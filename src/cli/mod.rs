@@ -1,0 +1,135 @@
+//! The `proveout` command.
+
+mod output;
+mod terminal;
+mod trace;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Parser, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::checking::{self, Checked};
+use crate::job::Overrides;
+use crate::{Backend, Error, Verdict, stl};
+
+const INCOMPLETE: u8 = 2;
+
+/// Checks CNC programs by cutting a simulated stock with them.
+#[derive(Parser)]
+#[command(version, after_help = "Exit status: 0 clean, 1 some finding is an error, 2 not simulated to its end.")]
+enum Command {
+    /// Cut the stock, check everything, and print findings and time
+    Check(Check),
+    /// Print the tool path as JSON lines, without cutting
+    Trace(Common),
+}
+
+#[derive(clap::Args)]
+struct Common {
+    /// A job file (*.toml), or a bare NC program
+    job: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+    /// The engine that cuts
+    #[arg(long, value_enum, default_value = "auto")]
+    backend: BackendName,
+}
+
+#[derive(clap::Args)]
+struct Check {
+    #[command(flatten)]
+    common: Common,
+    /// Also write the report as JSON; with -, only that, to standard output
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+    /// Also write the cut stock as a binary STL
+    #[arg(long, value_name = "FILE")]
+    stl: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BackendName {
+    /// A real GPU if there is one; else, or if it fails, the CPU
+    Auto,
+    /// Any graphics adapter, a software one too
+    Gpu,
+    Cpu,
+}
+
+pub fn command_line() -> ExitCode {
+    ExitCode::from(match Command::parse() {
+        Command::Check(check) => check.run(),
+        Command::Trace(common) => {
+            trace::run(&common.job, &common.overrides).map_or_else(|error| complain(&error), |()| 0)
+        }
+    })
+}
+
+fn complain(error: &Error) -> u8 {
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(anstream::stderr(), "{}", terminal::error(error));
+    INCOMPLETE
+}
+
+/// A reader that has gone, as `head` does, is no failure.
+fn unless_closed(result: io::Result<()>) -> Result<(), Error> {
+    match result {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Check {
+    fn run(&self) -> u8 {
+        // It shows only on a terminal.
+        let bar = ProgressBar::new(1000).with_message("reading");
+        bar.set_style(
+            ProgressStyle::with_template("{spinner} {msg:8} {wide_bar} {percent:>3}%").unwrap_or(bar.style()),
+        );
+        if !bar.is_hidden() {
+            bar.enable_steady_tick(Duration::from_millis(100));
+        }
+        let backend = match self.common.backend {
+            BackendName::Auto => Backend::Auto,
+            BackendName::Gpu => Backend::Gpu,
+            BackendName::Cpu => Backend::Cpu,
+        };
+        let progress = |share: f64| {
+            bar.set_message(if share < 1.0 { "cutting" } else { "checking" });
+            bar.set_position((share * 1000.0) as u64);
+        };
+        let Checked { mut report, stock, mut inputs } =
+            checking::check(&self.common.job, &self.common.overrides, backend, &progress);
+        let mut failures = Vec::new();
+        if let (Some(path), Some(stock)) = (&self.stl, &stock) {
+            bar.set_message("meshing");
+            failures.extend(output::write_whole(path, &inputs, |file| stl::write(stock, file)).err());
+            inputs.push(path.clone());
+        }
+        bar.finish_and_clear();
+        if report.error.is_none() {
+            report.error = failures.pop();
+        }
+
+        let json = |out: &mut dyn Write| {
+            serde_json::to_writer_pretty(&mut *out, &report).map_err(io::Error::from).and_then(|()| writeln!(out))
+        };
+        match self.json.as_deref() {
+            Some(path) if path == Path::new("-") => {
+                failures.extend(unless_closed(json(&mut io::stdout().lock())).err())
+            }
+            path => {
+                failures.extend(path.and_then(|path| output::write_whole(path, &inputs, |file| json(file)).err()));
+                failures.extend(unless_closed(write!(anstream::stdout(), "{}", terminal::report(&report))).err());
+            }
+        }
+        let complaints = report.error.iter().chain(&failures).map(complain).max();
+        complaints.unwrap_or(u8::from(report.verdict() == Verdict::Faulty))
+    }
+}

@@ -1,0 +1,40 @@
+//! Output files are written whole or not at all, and never over an input.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+
+use crate::Error;
+
+pub(super) fn write_whole(
+    path: &Path,
+    inputs: &[PathBuf],
+    fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> Result<(), Error> {
+    let real = fs::canonicalize(path).ok();
+    if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
+        return Err(Error::new(format!(
+            "{} is in use by this job and was not written over: choose another name",
+            path.display()
+        )));
+    }
+    let written = || {
+        // A device or pipe cannot be replaced, only written to.
+        let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
+        let target = real.as_deref().unwrap_or(path);
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = if is_special { std::env::temp_dir() } else { folder.to_owned() };
+        fs::metadata(&folder)?;
+        let mut draft = tempfile::Builder::new()
+            .make_in(folder, |name| File::options().read(true).write(true).create_new(true).open(name))?;
+        let mut writer = BufWriter::new(draft.as_file());
+        fill(&mut writer).and_then(|()| writer.flush())?;
+        drop(writer);
+        if is_special {
+            draft.as_file_mut().rewind()?;
+            return io::copy(draft.as_file_mut(), &mut File::options().write(true).open(path)?).map(|_| ());
+        }
+        draft.persist(target).map(|_| ()).map_err(io::Error::from)
+    };
+    written().map_err(|why| Error::new(format!("cannot write {}: {why}", path.display())))
+}

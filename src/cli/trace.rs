@@ -1,0 +1,75 @@
+//! `trace`: the tool path as JSON lines.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use proveout_kinematics::{AxisName, Event, Halt, Machine, Vec3};
+use serde::Serialize;
+
+use crate::Error;
+use crate::job::{Loader, Overrides};
+use crate::recorder::{self, Consumer, Record};
+use crate::report::rounded;
+
+#[derive(Serialize)]
+struct Piece<'a> {
+    file: &'a str,
+    line: u32,
+    kind: &'static str,
+    tool: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tool_name: Option<&'a str>,
+    from: [f64; 3],
+    to: [f64; 3],
+    axis: [f64; 3],
+    rotary: BTreeMap<AxisName, f64>,
+    feed: Option<f64>,
+}
+
+struct Printer<'a, W> {
+    machine: &'a Machine,
+    out: W,
+    written: io::Result<()>,
+}
+
+pub(super) fn run(path: &Path, overrides: &Overrides) -> Result<(), Error> {
+    let job = Loader::default().load(path, overrides)?;
+    let mut printer =
+        Printer { machine: job.setup.machine(), out: BufWriter::new(io::stdout().lock()), written: Ok(()) };
+    let (record, error) = recorder::run(&job, &mut printer);
+    if let Err(failure) = printer.written.and_then(|()| printer.out.flush()) {
+        return super::unless_closed(Err(failure));
+    }
+    for (source, message) in &record.assumptions {
+        let line = format!("warning: {}:{}: {message}", record.files[source.file as usize].name, source.line);
+        super::unless_closed(writeln!(io::stderr(), "{}", super::terminal::printable(&line)))?;
+    }
+    error.map_or(Ok(()), Err)
+}
+
+impl<W: Write> Consumer for Printer<'_, W> {
+    fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
+        let Event::Move(motion) = event else { return Ok(()) };
+        let (tool, short) = (record.loaded.map(|tool| &record.tools[tool]), |it: Vec3, decimals| {
+            it.map(|part| rounded(part, decimals)).into()
+        });
+        let piece = Piece {
+            file: &record.files[motion.source.file as usize].name,
+            line: motion.source.line,
+            kind: if motion.feed.is_some() { "feed" } else { "rapid" },
+            tool: tool.and_then(|tool| tool.number),
+            tool_name: tool.and_then(|tool| tool.name.as_deref()),
+            from: short(motion.from.tip, 4),
+            to: short(motion.to.tip, 4),
+            axis: short(motion.to.axis, 7),
+            rotary: self.machine.rotaries().map(|axis| (axis.name, rounded(motion.axes_to[axis.name], 4))).collect(),
+            feed: motion.feed.map(|feed| rounded(feed.mm_per_min, 3)),
+        };
+        if self.written.is_ok() {
+            self.written =
+                serde_json::to_writer(&mut self.out, &piece).map_err(io::Error::from).and_then(|()| writeln!(self.out));
+        }
+        self.written.as_ref().map(|_| ()).map_err(|why| Halt(why.to_string()))
+    }
+}

@@ -1,0 +1,48 @@
+//! The job file, as it is written.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use proveout_kinematics::{finite, positive};
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::solids::{DesignEntry, SolidEntry};
+use super::tools::ToolEntry;
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct JobFile {
+    pub program: Option<Spanned<PathBuf>>,
+    pub dialect: Option<Spanned<String>>,
+    pub machine: Option<Spanned<String>>,
+    pub tool_table: Option<Spanned<PathBuf>>,
+    pub design: Option<Spanned<DesignEntry>>,
+    #[serde(default, deserialize_with = "positive")]
+    pub resolution: Option<f64>,
+    pub tolerance: Option<Spanned<f64>>,
+    pub clearance: Option<Spanned<f64>>,
+    #[serde(default)]
+    pub block_delete: bool,
+    pub stock: Option<Spanned<SolidEntry>>,
+    #[serde(default)]
+    pub setup: SetupEntry,
+    #[serde(default)]
+    pub offsets: BTreeMap<String, Point>,
+    #[serde(default)]
+    pub variables: BTreeMap<String, Spanned<toml::Value>>,
+    #[serde(default)]
+    pub tool: Vec<Spanned<ToolEntry>>,
+    #[serde(default)]
+    pub fixture: Vec<Spanned<SolidEntry>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct SetupEntry {
+    pub origin: Option<Point>,
+}
+
+#[derive(Clone, Copy, Deserialize)]
+#[serde(transparent)]
+pub(super) struct Point(#[serde(deserialize_with = "finite")] pub [f64; 3]);

@@ -1,0 +1,72 @@
+//! Runs a job's program, and keeps what the moves' numbers for files and tools stand for.
+
+use std::sync::Arc;
+
+use proveout_controls::{Listener, SourceFile, ToolData};
+use proveout_kinematics::{Event, Halt, Sink, Source};
+
+use crate::Error;
+use crate::job::Job;
+
+/// What has been learnt of the program so far.
+#[derive(Default)]
+pub(crate) struct Record {
+    pub files: Vec<Arc<SourceFile>>,
+    pub tools: Vec<ToolData>,
+    /// The tool in the spindle.
+    pub loaded: Option<usize>,
+    pub assumptions: Vec<(Source, String)>,
+}
+
+/// Takes the stream of moves.
+pub(crate) trait Consumer {
+    fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt>;
+
+    /// Returns what had to be guessed of the tool.
+    fn tool(&mut self, _: &ToolData) -> Result<Option<String>, Halt> {
+        Ok(None)
+    }
+}
+
+struct Recorder<'a, C> {
+    record: Record,
+    consumer: &'a mut C,
+}
+
+pub(crate) fn run(job: &Job, consumer: &mut impl Consumer) -> (Record, Option<Error>) {
+    let mut recorder = Recorder { record: Record::default(), consumer };
+    let fault = job.dialect.run(&job.program, job.setup.clone(), &job.settings, &mut recorder).err();
+    let error = fault.map(|fault| match fault.source {
+        Some(source) => {
+            Error::at_line(&recorder.record.files[source.file as usize], source.line, fault.span, fault.message)
+        }
+        None => Error::in_file(&job.path, fault.message),
+    });
+    (recorder.record, error)
+}
+
+impl<C: Consumer> Sink for Recorder<'_, C> {
+    fn event(&mut self, event: &Event) -> Result<(), Halt> {
+        if let Event::ToolChange { tool, .. } = event {
+            self.record.loaded = Some(*tool as usize);
+        }
+        self.consumer.event(event, &self.record)
+    }
+}
+
+impl<C: Consumer> Listener for Recorder<'_, C> {
+    fn file_opened(&mut self, file: &Arc<SourceFile>) {
+        self.record.files.push(file.clone());
+    }
+
+    fn tool_introduced(&mut self, tool: &ToolData, source: Source) -> Result<(), Halt> {
+        let guess = self.consumer.tool(tool)?;
+        self.record.assumptions.extend(guess.map(|message| (source, message)));
+        self.record.tools.push(tool.clone());
+        Ok(())
+    }
+
+    fn assumed(&mut self, source: Source, message: &str) {
+        self.record.assumptions.push((source, message.to_owned()));
+    }
+}
