@@ -73,6 +73,7 @@ impl Checked {
             bodies: job.bodies.clone(),
             clearance_mm: job.clearance_mm,
             design: job.design.clone(),
+            cut_only: job.cut_only,
         };
         let simulation = simulate(&scene, &path, &mut stock, engine, progress).map_err(Error::new)?;
         report.backend = Some(if simulation.ran_on_gpu { "gpu" } else { "cpu" }.into());

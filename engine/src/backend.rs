@@ -1,9 +1,10 @@
 //! The seam between the two engines.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::solid::{Role, Solid, Sweep, Vec3f};
+use rustc_hash::FxHashMap;
+
+use crate::solid::{Form, Role, Solid, Sweep, Vec3f};
 use crate::stock::Stock;
 
 /// Runs sweeps against a stock, as if one after another: a probe meets the stock that the cuts before it left.
@@ -46,12 +47,21 @@ pub(crate) struct Mark {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Marks(pub HashMap<Slot, Mark>);
+pub(crate) struct Marks(pub FxHashMap<Slot, Mark>);
 
 impl Marks {
     /// The lowest level that would be news.
     pub fn next_level(&self, slot: &Slot) -> u32 {
         self.0.get(slot).map_or(0, |mark| mark.level + 1)
+    }
+
+    /// For each solid, a form that holds it at every level that may yet be news in any step.
+    pub fn covers(&self, solids: &[Solid]) -> Vec<Option<Form>> {
+        let level = |solid: &Solid| match solid.role {
+            Role::Gauge { check, .. } => self.next_level(&Slot { check, step: None }),
+            _ => 0,
+        };
+        solids.iter().map(|solid| solid.cover(level(solid))).collect()
     }
 
     pub fn raise(&mut self, slot: Slot, mark: Mark) {

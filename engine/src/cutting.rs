@@ -9,7 +9,7 @@ use std::ops::Range;
 use proveout_kinematics::{Pose, Vec3};
 use rayon::prelude::*;
 
-use crate::backend::{Backend, Marks, Slot};
+use crate::backend::{Backend, Marks};
 use crate::finding::Who;
 use crate::path::{Action, Path};
 use crate::rigid::Approach;
@@ -26,6 +26,8 @@ const LARGEST_BATCH: usize = 1 << 18;
 const STEPS_PER_TASK: usize = 2048;
 /// For what never follows a wall of its own making, and so has the whole contact tolerance to spare.
 const LOOSE_TOLERANCE_MM: f64 = 2.0 * TURNING_TOLERANCE_MM;
+/// A gauge only advises, to a tenth of a millimetre. With the cut's own error this stays within the contact tolerance.
+const GAUGE_TOLERANCE_MM: f64 = 3.0 * TURNING_TOLERANCE_MM;
 
 /// What a probe is there to find.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,8 +84,12 @@ impl<'a> Cutting<'a> {
         let tool = &scene.tools[usize::from(number)];
         let mut members = Vec::new();
         let mut add = |purpose: Option<Purpose>, part: Part, height: f64, make: &dyn Fn(u32) -> Vec<Solid>| {
-            let tolerance_mm = if part == Part::Holder { LOOSE_TOLERANCE_MM } else { TURNING_TOLERANCE_MM };
-            let solids = make(self.checks.len() as u32);
+            let tolerance_mm = match (purpose, part) {
+                (Some(Purpose::Stickout | Purpose::Flutes(_)), _) => GAUGE_TOLERANCE_MM,
+                (_, Part::Holder) => LOOSE_TOLERANCE_MM,
+                _ => TURNING_TOLERANCE_MM,
+            };
+            let solids = if scene.cut_only && purpose.is_some() { Vec::new() } else { make(self.checks.len() as u32) };
             let mount = Mount::on_tool(number, part, height);
             self.checks.extend(purpose.zip(solids.first()).map(|(purpose, &solid)| Check { purpose, mount, solid }));
             for solid in solids {
@@ -164,11 +170,7 @@ impl<'a> Cutting<'a> {
         let (mut marks, mut start, mut size) = (Marks::default(), 0, FIRST_BATCH);
         while start < self.path.len() {
             let end = self.path.len().min(start + size);
-            let level = |solid: &Solid| match solid.role {
-                Role::Gauge { check, .. } => marks.next_level(&Slot { check, step: None }),
-                _ => 0,
-            };
-            let covers: Vec<Option<Form>> = self.solids.iter().map(|solid| solid.cover(level(solid))).collect();
+            let covers = marks.covers(&self.solids);
             let known_rub = self.known_rub(start, &marks);
             let tasks = (start..end).into_par_iter().step_by(STEPS_PER_TASK);
             let made: Vec<Vec<Sweep>> = tasks
@@ -177,6 +179,7 @@ impl<'a> Cutting<'a> {
             let first = stock.sweeps.len();
             made.iter().for_each(|sweeps| stock.sweeps.extend_from_slice(sweeps));
             let count = stock.sweeps.len() - first;
+            self.lower_ceilings(stock, first);
             let report =
                 |done: usize| progress((start + (end - start) * done / count.max(1)) as f64 / self.path.len() as f64);
             backend.run(stock, first..first + count, &mut marks, &report)?;
@@ -184,6 +187,22 @@ impl<'a> Cutting<'a> {
         }
         backend.finish(stock)?;
         Ok(marks)
+    }
+
+    /// Cuts each gauge off where the sweeps from `first` on have left the stock's box. A short one bundles far better.
+    fn lower_ceilings(&self, stock: &mut Stock, first: usize) {
+        let mut highest = vec![0.0_f32; self.solids.len()];
+        for sweep in &stock.sweeps[first..] {
+            if let Solid { form, role: Role::Gauge { .. } } = &self.solids[sweep.solid as usize] {
+                let top = &mut highest[sweep.solid as usize];
+                *top = top.max(sweep.height_of_leaving(form.reach().1, &stock.bounds));
+            }
+        }
+        for ((solid, whole), highest) in stock.solids.iter_mut().zip(&self.solids).zip(highest) {
+            if let Role::Gauge { check, ceiling } = whole.role {
+                solid.role = Role::Gauge { check, ceiling: ceiling.min(highest + CONTACT_MM as f32) };
+            }
+        }
     }
 
     /// The steps from `start` on that belong to a spindle-off event which is already known, and need no probe.

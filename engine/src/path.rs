@@ -90,6 +90,12 @@ impl Path {
         step + self.steps[step..].iter().take_while(same).count()
     }
 
+    /// Whether a step only draws the tool back along its axis.
+    pub(crate) fn backs_out(&self, step: usize) -> bool {
+        let (from, to) = (&self.steps[step - 1].to, &self.steps[step].to);
+        (to.tip - from.tip).dot(&from.axis) > 0.999 * (to.tip - from.tip).norm()
+    }
+
     /// The steps that move, among these.
     pub(crate) fn moving(&self, steps: Range<usize>) -> impl Iterator<Item = usize> {
         steps.filter(|&step| self.steps[step].action != Action::Place)

@@ -19,6 +19,8 @@ pub struct Scene {
     /// A holder or body that comes closer than this is a near miss.
     pub clearance_mm: Option<f64>,
     pub design: Option<Design>,
+    /// Leaves out every probe and every pair of bodies, to measure what they cost.
+    pub cut_only: bool,
 }
 
 /// A part of the machine, in the machine frame with every axis at 0.

@@ -1,5 +1,7 @@
 //! A whole job: runs every check, and gathers what they measured into findings.
 
+use std::collections::HashSet;
+
 use proveout_kinematics::Vec3;
 
 use crate::backend::{Backend, Marks, Slot};
@@ -145,6 +147,13 @@ impl Measured<'_> {
             };
             contacts.push(Contact { kind, step, start_mm, level: mark.level, found_by: FoundBy::Check(slot.check) });
         }
+        // A holder or shank removes nothing here, so backing out of a crash would seem to cut what lies over the flutes.
+        let is_crash = |it: &&Contact| {
+            matches!(it.kind, Kind::Collision([Who::Tool(_), Who::Stock])) && it.depth_mm() > CONTACT_MM
+        };
+        let crashes: HashSet<usize> = contacts.iter().filter(is_crash).map(|it| it.step).collect();
+        contacts
+            .retain(|it| !(it.kind == Kind::RapidCut && crashes.contains(&it.step) && self.path.backs_out(it.step)));
         contacts.sort_by_key(|it| (it.kind, it.step, std::cmp::Reverse(it.level), it.found_by));
 
         let mut findings = Vec::new();

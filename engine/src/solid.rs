@@ -1,6 +1,7 @@
 //! The convex solids that tools and bodies are made of, and their straight sweeps.
 
 use nalgebra::Vector3;
+use proveout_kinematics::Bounds;
 
 pub(crate) type Vec3f = Vector3<f32>;
 
@@ -221,6 +222,17 @@ impl Sweep {
     pub fn bounds(&self, form: &Form) -> [Vec3f; 2] {
         let ([low, high], zero) = (form.bounds(&self.axis), Vec3f::zeros());
         [self.from + low + self.travel.inf(&zero), self.from + high + self.travel.sup(&zero)]
+    }
+
+    /// A height above which a cylinder on the axis stays outside a box throughout.
+    pub fn height_of_leaving(&self, radius: f32, bounds: &Bounds) -> f32 {
+        let [low, high] = self.bounds(&Form::Frustum { heights: [0.0; 2], radii: [radius; 2] });
+        let leaving = |axis: usize| match self.axis[axis] {
+            rate if rate > 0.0 => (bounds.max[axis] as f32 - low[axis]) / rate,
+            rate if rate < 0.0 => (bounds.min[axis] as f32 - high[axis]) / rate,
+            _ => f32::INFINITY,
+        };
+        leaving(0).min(leaving(1)).min(leaving(2))
     }
 
     /// Whether a solid of revolution passes over a point.

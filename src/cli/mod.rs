@@ -109,7 +109,7 @@ impl Check {
         let mut failures = Vec::new();
         if let (Some(path), Some(stock)) = (&self.stl, &stock) {
             bar.set_message("meshing");
-            failures.extend(output::write_whole(path, &inputs, |file| stl::write(stock, file)).err());
+            failures.extend(output::write_whole(path, output::STL, &inputs, |file| stl::write(stock, file)).err());
             inputs.push(path.clone());
         }
         bar.finish_and_clear();
@@ -125,7 +125,9 @@ impl Check {
                 failures.extend(unless_closed(json(&mut io::stdout().lock())).err())
             }
             path => {
-                failures.extend(path.and_then(|path| output::write_whole(path, &inputs, |file| json(file)).err()));
+                failures.extend(
+                    path.and_then(|path| output::write_whole(path, output::JSON, &inputs, |file| json(file)).err()),
+                );
                 failures.extend(unless_closed(write!(anstream::stdout(), "{}", terminal::report(&report))).err());
             }
         }

@@ -1,13 +1,28 @@
 //! Output files are written whole or not at all, and never over an input.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use crate::Error;
 
+/// How to tell an earlier output from someone's other file.
+pub(super) struct Format {
+    extension: &'static str,
+    opening: &'static [u8],
+}
+
+pub(super) const JSON: Format = Format { extension: "json", opening: b"{" };
+pub(super) const STL: Format = Format { extension: "stl", opening: b"Proveout" };
+
+fn starts_with(path: &Path, opening: &[u8]) -> bool {
+    let mut start = vec![0; opening.len()];
+    File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == opening
+}
+
 pub(super) fn write_whole(
     path: &Path,
+    Format { extension, opening }: Format,
     inputs: &[PathBuf],
     fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
 ) -> Result<(), Error> {
@@ -15,6 +30,14 @@ pub(super) fn write_whole(
     if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
         return Err(Error::new(format!(
             "{} is in use by this job and was not written over: choose another name",
+            path.display()
+        )));
+    }
+    // The run may have stopped before it read this file, so its name must do as well.
+    let is_own_kind = path.extension().is_some_and(|it| it.eq_ignore_ascii_case(extension));
+    if !is_own_kind && fs::metadata(path).is_ok_and(|it| it.is_file() && it.len() > 0) && !starts_with(path, opening) {
+        return Err(Error::new(format!(
+            "{} holds something else and was not written over: choose another name",
             path.display()
         )));
     }

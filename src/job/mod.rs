@@ -50,6 +50,8 @@ pub(crate) struct Overrides {
     /// Gouge or excess up to this depth is not reported [default: 0.02]
     #[arg(long, value_name = "MM")]
     pub tolerance: Option<f64>,
+    #[arg(skip)]
+    pub cut_only: bool,
 }
 
 pub(crate) struct Job {
@@ -64,6 +66,7 @@ pub(crate) struct Job {
     pub design: Option<Design>,
     pub resolution_mm: Option<f64>,
     pub clearance_mm: Option<f64>,
+    pub cut_only: bool,
     pub assumptions: Vec<String>,
     /// The file that the settings came from.
     pub path: PathBuf,
@@ -187,6 +190,7 @@ impl Loader {
             resolution_mm: flags.resolution.or(file.resolution),
             clearance_mm: self.distance("clearance", given(None, file.clearance.as_ref()))?.filter(|&it| it > 0.0),
             assumptions: std::mem::take(&mut self.reader.assumptions),
+            cut_only: flags.cut_only,
             path: path.to_owned(),
             program,
             dialect,

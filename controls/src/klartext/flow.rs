@@ -238,9 +238,13 @@ impl Control<'_> {
             running.calls.push((target, mem::replace(&mut running.next, target)));
             return Ok(());
         };
-        if !(0.0..=MOST_REPEATS).contains(&count) || count.fract() != 0.0 {
-            let message = format!("the repeat count is {count}: it must be a whole number from 0 to {MOST_REPEATS}");
+        if !(0.0..=MOST_REPEATS).contains(&count) {
+            let message = format!("the repeat count is {count}: it must lie between 0 and {MOST_REPEATS}");
             return Err(scanner.fault_from(mark, message));
+        }
+        if count.fract() != 0.0 {
+            let message = "a repeat count that is no whole number is rounded down; some controls refuse it: use INT";
+            self.driver.assume(scanner.source, message.into());
         }
         let block = running.next - 1;
         let (_, left) = running.repeats.remove(&block).unwrap_or((target, count as u32));

@@ -91,7 +91,7 @@ impl Control<'_> {
 
     /// How a block moves: at FMAX, its own feed or the modal one.
     pub(super) fn style(&self, words: &Words) -> Outcome<Style> {
-        self.style_at(words, self.modes.feed.or(self.modes.tool_feed))?
+        self.style_at(words, self.modes.feed)?
             .ok_or_else(|| Fault::at(words.source, "no feed has been programmed: add F or FMAX"))
     }
 

@@ -76,6 +76,7 @@ impl Control<'_> {
         if let Some(word) = words.get("S").filter(|word| word.given != Given::Nothing) {
             self.modes.speed_rpm = word.number()?.abs();
         }
+        self.keep_feed(words)?;
         self.modes.tool_feed = self.written_feed(words)?.or(self.modes.tool_feed.filter(|_| named.is_none()));
         self.publish_tool();
         Ok(())

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::solid::{Form, Solid, Sweep};
+use crate::solid::{Form, Sweep};
 
 const BRANCHES: usize = 4;
 /// A hull may be this much wider than its solid, and this long, in radii. Looser ones are seldom clear of material.
@@ -34,12 +34,13 @@ impl Node {
 pub(super) struct Forest {
     /// Every node that has a parent.
     pub nodes: Vec<Node>,
-    pub roots: Vec<Node>,
+    /// Each with one sweep from its middle, which is kept here because every tile asks for it.
+    pub roots: Vec<[Node; 2]>,
 }
 
 impl Forest {
-    /// `first` is the number of the first of `sweeps`.
-    pub fn new(sweeps: &[Sweep], first: u32, solids: &[Solid]) -> Self {
+    /// `first` is the number of the first of `sweeps`. `covers` has a form for each solid that may still matter.
+    pub fn new(sweeps: &[Sweep], first: u32, covers: &[Option<Form>]) -> Self {
         let mut by_solid: BTreeMap<u32, Vec<Node>> = BTreeMap::new();
         for (sweep, number) in sweeps.iter().zip(first..) {
             let leaf = Node { sweep: *sweep, slack: [0.0; 2], first: number, last: number, children: 0..0 };
@@ -47,7 +48,7 @@ impl Forest {
         }
         let mut forest = Self { nodes: Vec::with_capacity(sweeps.len() * 3 / 2), roots: Vec::new() };
         for (solid, mut level) in by_solid {
-            let Some(form) = solids[solid as usize].cover(0) else { continue };
+            let Some(form) = covers[solid as usize] else { continue };
             loop {
                 let before = level.len();
                 level = forest.gather(&level, &form);
@@ -55,8 +56,15 @@ impl Forest {
                     break;
                 }
             }
-            forest.roots.append(&mut level);
+            for root in level {
+                let mut sample = &root;
+                while let Some(child) = forest.children(sample).get(sample.children.len() / 2) {
+                    sample = child;
+                }
+                forest.roots.push([root.clone(), sample.clone()]);
+            }
         }
+        forest.roots.sort_by_key(|[root, _]| root.first);
         forest
     }
 
@@ -90,8 +98,13 @@ impl Forest {
 /// The chord of some nodes and the slack that it needs, if that is tight enough to be of use.
 fn hull(nodes: &[Node], form: &Form) -> Option<(Sweep, [f32; 2])> {
     let (first, last) = (&nodes[0].sweep, &nodes[nodes.len() - 1].sweep);
-    let (half_height, radius) = form.reach();
-    let travel = last.from + last.travel - first.from;
+    // Paths are compared at the form's middle, from where a turn has the least lever.
+    let (middle, half_height) = match *form {
+        Form::Frustum { heights: [low, high], .. } => ((low + high) / 2.0, (high - low) / 2.0),
+        _ => (0.0, form.reach().0),
+    };
+    let (radius, start) = (form.reach().1, first.from + first.axis * middle);
+    let travel = last.from + last.axis * middle + last.travel - start;
     if travel.norm_squared() > (LONGEST * radius).powi(2) {
         return None;
     }
@@ -104,12 +117,14 @@ fn hull(nodes: &[Node], form: &Form) -> Option<(Sweep, [f32; 2])> {
         let turn = if turns && sweep.axis != axis { (sweep.axis - axis).norm() } else { 0.0 };
         let (tall, wide) = (half_height + axial, radius + radial);
         let swing = [turn * (tall + turn * wide), turn * (wide + turn * tall)];
-        for offset in [sweep.from - first.from, sweep.from + sweep.travel - first.from] {
+        let from = sweep.from + sweep.axis * middle - start;
+        for offset in [from, from + sweep.travel] {
             let off = offset - travel * (offset.dot(&travel) * per_length_squared).clamp(0.0, 1.0);
             let along = if turns { off.dot(&axis) } else { 0.0 };
             slack[0] = slack[0].max((off - axis * along).norm() + radial + swing[0]);
             slack[1] = slack[1].max(along.abs() + axial + swing[1]);
         }
     }
-    (slack[0].max(slack[1]) <= MOST_SLACK * radius).then_some((Sweep { travel, axis, ..*first }, slack))
+    (slack[0].max(slack[1]) <= MOST_SLACK * radius)
+        .then_some((Sweep { from: start - axis * middle, travel, axis, ..*first }, slack))
 }

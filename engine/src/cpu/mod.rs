@@ -16,7 +16,8 @@ use std::ops::Range;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use crate::backend::{Backend, Marks, Slot};
+use crate::backend::{Backend, Marks};
+use crate::solid::Role;
 use crate::stock::Stock;
 use bundles::Forest;
 use packets::Bench;
@@ -45,22 +46,22 @@ impl Backend for Cpu {
         progress: &dyn Fn(usize),
     ) -> Result<(), String> {
         let Stock { grid, blank, tiles, solids, .. } = stock;
+        let covers = marks.covers(solids);
         let chunks = stock.sweeps[sweeps.clone()].par_chunks(SWEEPS_PER_FOREST).enumerate();
         let forests: Vec<Forest> = chunks
-            .map(|(index, chunk)| Forest::new(chunk, (sweeps.start + index * SWEEPS_PER_FOREST) as u32, solids))
+            .map(|(index, chunk)| Forest::new(chunk, (sweeps.start + index * SWEEPS_PER_FOREST) as u32, &covers))
             .collect();
 
         let mut bins: Vec<Vec<Tree>> = vec![Vec::new(); tiles.len()];
         let mut has_probes = false;
-        for (forest, root) in forests.iter().flat_map(|forest| forest.roots.iter().map(move |root| (forest, root))) {
-            let solid = &solids[root.sweep.solid as usize];
-            let slot = Slot::of(&root.sweep, solid);
-            has_probes |= slot.is_some();
-            if let Some(cover) =
-                solid.cover(slot.filter(|slot| slot.step.is_none()).map_or(0, |it| marks.next_level(&it)))
-            {
-                grid.tiles_through(&root.sweep.bounds(&root.hull(&cover)), |tile| {
-                    bins[tile].push(Tree { forest, root })
+        for (forest, [root, sample]) in
+            forests.iter().flat_map(|forest| forest.roots.iter().map(move |root| (forest, root)))
+        {
+            let solid = root.sweep.solid as usize;
+            has_probes |= solids[solid].role != Role::Cut;
+            if let Some(cover) = &covers[solid] {
+                grid.tiles_through(&root.sweep.bounds(&root.hull(cover)), |tile| {
+                    bins[tile].push(Tree { forest, root, sample })
                 });
             }
         }

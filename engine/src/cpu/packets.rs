@@ -60,7 +60,8 @@ impl<'a> Bench<'a> {
     pub fn apply(&mut self, sweep: &Sweep, form: &Form, packets: Packets, action: Action) -> Packets {
         let ([u, v], along) = (across(self.id.along), self.id.along);
         let in_rays = |vector: &Vec3f| Vec3f::new(vector[u], vector[v], vector[along]);
-        let [low, high] = sweep.bounds(form).map(|corner| in_rays(&corner));
+        let [low, high] = sweep.bounds(form);
+        let (low, high) = (in_rays(&low), in_rays(&high));
         let packets = packets & self.live & self.packets_within(&low, &high);
         if packets == 0 {
             return 0;
@@ -83,10 +84,11 @@ impl<'a> Bench<'a> {
 
     fn packets_within(&self, low: &Vec3f, high: &Vec3f) -> Packets {
         let per_pitch = 1.0 / self.grid.pitch;
-        let [columns, rows] = [0, 1].map(|side| {
+        let packets_on = |side: usize| {
             let ray = |at: f32, rounding: f32| ((at * per_pitch - self.first[side] + rounding) as usize).min(TILE);
             ray(low[side], 0.99) / PACKET..ray(high[side], 1.01).div_ceil(PACKET)
-        });
+        };
+        let (columns, rows) = (packets_on(0), packets_on(1));
         if columns.is_empty() || rows.is_empty() {
             return 0;
         }

@@ -17,6 +17,8 @@ use crate::solid::{Role, Solid, highest_level};
 pub(super) struct Tree<'a> {
     pub forest: &'a Forest,
     pub root: &'a Node,
+    /// One of its sweeps.
+    pub sample: &'a Node,
 }
 
 pub(super) struct Schedule<'a> {
@@ -31,13 +33,13 @@ pub(super) struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    /// Returns the marks that go beyond `known`.
+    /// `trees` are in the order of their first sweeps. Returns the marks that go beyond `known`.
     pub fn run(bench: Bench<'a>, trees: &[Tree<'a>], solids: &'a [Solid], known: &'a Marks) -> Marks {
         let (mut cuts, probes): (Vec<Tree>, Vec<Tree>) =
             trees.iter().partition(|tree| solids[tree.root.sweep.solid as usize].role == Role::Cut);
-        cuts.sort_by_key(|tree| Reverse(tree.root.first));
+        cuts.reverse();
         let mut schedule = Self { bench, solids, cuts, done: 0, known, found: Marks::default() };
-        schedule.probe_in_order(probes);
+        schedule.probe_in_order(&probes);
         schedule.cut_before(u32::MAX);
         schedule.found
     }
@@ -46,11 +48,7 @@ impl<'a> Schedule<'a> {
         let due = self.cuts.split_off(self.cuts.partition_point(|tree| tree.root.first >= end));
         let sweeps = self.done..end;
         for tree in scattered(&due).filter(|tree| !tree.root.children.is_empty()) {
-            let mut sample = tree.root;
-            while let Some(child) = tree.forest.children(sample).get(sample.children.len() / 2) {
-                sample = child;
-            }
-            self.cut(tree.forest, sample, Packets::MAX, &sweeps);
+            self.cut(tree.forest, tree.sample, Packets::MAX, &sweeps);
         }
         scattered(&due).for_each(|tree| self.cut(tree.forest, tree.root, Packets::MAX, &sweeps));
         self.cuts.extend(due.into_iter().filter(|tree| tree.root.last >= end));
@@ -69,11 +67,16 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    fn probe_in_order(&mut self, mut probes: Vec<Tree<'a>>) {
-        let mut queue: BinaryHeap<_> =
-            probes.iter().enumerate().map(|(index, tree)| Reverse((tree.root.first, index, Packets::MAX))).collect();
-        while let Some(Reverse((_, index, packets))) = queue.pop() {
-            let Tree { forest, root: node } = probes[index];
+    fn probe_in_order(&mut self, roots: &[Tree<'a>]) {
+        let (mut roots, mut opened) = (roots.iter().peekable(), Vec::<(&Forest, &Node)>::new());
+        // The children of bundles that met something, which may come after the roots of other solids.
+        let mut queue: BinaryHeap<Reverse<(u32, usize, Packets)>> = BinaryHeap::new();
+        loop {
+            let next_child = queue.peek().map_or(u32::MAX, |Reverse((first, ..))| *first);
+            let root =
+                roots.next_if(|tree| tree.root.first < next_child).map(|tree| ((tree.forest, tree.root), Packets::MAX));
+            let child = || queue.pop().map(|Reverse((_, index, packets))| (opened[index], packets));
+            let Some(((forest, node), packets)) = root.or_else(child) else { return };
             let solid = &self.solids[node.sweep.solid as usize];
             let Some(slot) = Slot::of(&node.sweep, solid) else { continue };
             // The steps of a bundle each have a slot of their own, but for a gauge's.
@@ -85,8 +88,8 @@ impl<'a> Schedule<'a> {
                 self.measure(node, solid, slot, level, met);
             }
             for child in forest.children(node).iter().filter(|_| met != 0) {
-                queue.push(Reverse((child.first, probes.len(), met)));
-                probes.push(Tree { forest, root: child });
+                queue.push(Reverse((child.first, opened.len(), met)));
+                opened.push((forest, child));
             }
         }
     }

@@ -1,5 +1,7 @@
 //! Opening a device, reading from it, and turning its failures into messages.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, mpsc};
 
 use wgpu::{Buffer, BufferUsages, CommandEncoder, DeviceType};
@@ -11,6 +13,7 @@ pub(super) struct Device {
     pub name: String,
     /// The first thing that went wrong. wgpu reports it by callback.
     failure: Arc<OnceLock<String>>,
+    lost: Arc<AtomicBool>,
 }
 
 impl Device {
@@ -30,23 +33,27 @@ impl Device {
         let name = adapter.get_info().name;
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
             .map_err(|error| format!("{name} cannot be opened ({error}): use --backend cpu"))?;
-        let opened = Self { device, queue, name, failure: Arc::default() };
-        let [on_error, on_loss] = [(); 2].map(|()| {
-            let failure = opened.failure.clone();
-            move |what: String| drop(failure.set(what))
-        });
+        let opened = Self { device, queue, name, failure: Arc::default(), lost: Arc::default() };
+        let (failure, lost) = (opened.failure.clone(), opened.lost.clone());
+        let on_error = move |what: String| drop(failure.set(what));
         opened.device.on_uncaptured_error(Arc::new(move |error| match error {
             wgpu::Error::OutOfMemory { .. } => on_error("ran out of memory".into()),
             other => {
                 on_error(format!("failed: {}", other.to_string().split_whitespace().collect::<Vec<_>>().join(" ")))
             }
         }));
-        opened.device.set_device_lost_callback(move |_, _| on_loss("was lost".into()));
+        opened.device.set_device_lost_callback(move |_, _| lost.store(true, Ordering::Relaxed));
         Ok(opened)
     }
 
     pub fn check(&self) -> Result<(), String> {
-        self.failure.get().map_or(Ok(()), |what| Err(self.failed(what)))
+        // A loss shows first as some other error, and is only announced on the next poll.
+        if self.failure.get().is_some() {
+            let _ = catch_unwind(AssertUnwindSafe(|| self.device.poll(wgpu::PollType::wait_indefinitely())));
+        }
+        let what =
+            if self.lost.load(Ordering::Relaxed) { Some("was lost") } else { self.failure.get().map(String::as_str) };
+        what.map_or(Ok(()), |what| Err(self.failed(what)))
     }
 
     pub fn failed(&self, what: &str) -> String {
@@ -78,7 +85,7 @@ impl Device {
         }
         let (sender, receiver) = mpsc::channel();
         // wgpu panics where a driver loses the device during a submit or a wait.
-        let waited = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+        let waited = catch_unwind(AssertUnwindSafe(|| {
             self.queue.submit([encoder.finish()]);
             staging.map_async(wgpu::MapMode::Read, .., move |mapped| drop(sender.send(mapped)));
             self.device.poll(wgpu::PollType::wait_indefinitely())

@@ -150,6 +150,7 @@ impl Backend for Gpu {
         for (&number, tile) in numbers.iter().zip(self.pages.download(&self.device, &numbers)?) {
             stock.tiles[number] = Some(tile);
         }
+        self.pages.vacate();
         Ok(())
     }
 }

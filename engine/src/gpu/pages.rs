@@ -72,6 +72,11 @@ impl Pages {
         Ok(())
     }
 
+    /// Frees every home, for another stock.
+    pub fn vacate(&mut self) {
+        self.homes.drain().for_each(|(_, home)| self.vacant.entry(home.layers).or_default().push(home));
+    }
+
     pub fn download(&self, device: &Device, mut numbers: &[usize]) -> Result<Vec<Tile>, String> {
         let mut tiles = Vec::new();
         while !numbers.is_empty() {

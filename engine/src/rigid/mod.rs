@@ -81,7 +81,8 @@ impl<'a> Rigid<'a> {
         let mut rigid = Self {
             scene,
             path,
-            whole: (!path.is_empty() && !skins.is_empty()).then(|| Stretch::new(path, 0..path.len())),
+            whole: (!path.is_empty() && !skins.is_empty() && !scene.cut_only)
+                .then(|| Stretch::new(path, 0..path.len())),
             fixtures: fixtures
                 .map(|(index, volume)| member(Who::Fixture(index), Carrier::Job, volume, index))
                 .collect(),

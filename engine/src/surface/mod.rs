@@ -151,8 +151,8 @@ fn polygon(hermite: &Hermite, rows: [&Row; 2], from: Point, along: usize, triang
         count += 1;
         if is_saddle(pattern, step, back[usize::from(step == v)]) {
             let ends =
-                [edge, partner(usize::from(pattern), edge, step)].map(|edge| crossing(hermite, cell, pattern, edge).at);
-            corners[count] = (ends[0] + ends[1]) / 2.0;
+                [edge, partner(usize::from(pattern), edge, step)].map(|edge| crossing(hermite, cell, pattern, edge));
+            corners[count] = vertex::on_face(ends, hermite.stock.grid.pitch);
             count += 1;
         }
     }

@@ -1,0 +1,44 @@
+//! Damaged programs end in a path of ordinary numbers or in a fault, never in a panic.
+
+use proveout_controls::Dialect;
+
+use crate::klartext::program;
+use crate::support::*;
+
+const KLARTEXT: &str = "BLK FORM 0.1 Z X0 Y0 Z-9 | BLK FORM 0.2 IX9 Y9 Z0 | Q1 = SIN ( 3 + Q2 ) ^ 2 | FN 13: Q2 = +1 ANG -Q1 | \
+    CYCL DEF 7.1 X+5 | CYCL DEF 10.1 ROT+20 | CYCL DEF 11.1 SCL 2 | APPR LCT X+40 Y+10 R4 RL F300 M120 LA3 | L X+90 | RND R8 | L Y+60 M97 | \
+    CHF 3 | L X+50 | CT X+30 Y+40 | CC X+30 Y+20 | CP IPA+90 IZ-1 DR+ | CR X+20 Y+10 R+30 DR+ | DEP CT CCA90 R5 | LBL 1 | LP PR9 IPA5 | \
+    CALL LBL 1 REP2 | PLANE SPATIAL SPA20 SPB0 SPC5 MOVE DIST5 SEQ+ | L Z5 M140 MB 5 | FUNCTION TCPM AXIS SPAT PATHCTRL VECTOR | L A9 C20 | \
+    LN X1 Y2 Z3 NX0 NY0.6 NZ0.8 | TOOL CALL \"BALL\" Z DR+1 | CYCL DEF 19.1 A5 F90 ABST2";
+const GCODE: &str = "% | O12 | G21 T1 M6 | G0 G43 H1 X0. Y0. Z5. S900 M3 | G1 Z0. F90. | G2 X10. I5. P2 | G18 G3 X0. R6. | G4 P5 | \
+    G68.2 P1 Q123 X1. I10. J20. | G53.1 | G69 G43.5 | G1 X3. I0. J1. K1. | G93 A5. F9. | G91 G28 Z1. | M30";
+
+#[test]
+fn damaged_programs_never_panic() {
+    let scraps =
+        ["0", "-", ".", "9999", " ", "\n", "Q1", "~", ";", "\"", "(", "é", "R0", "RR", "I", "0.0001", "M", "/"];
+    let rounds = std::env::var("PROVEOUT_MUTATIONS").map_or(3000, |count| count.parse().unwrap());
+    for (dialect, text) in
+        [(Dialect::Heidenhain, program(KLARTEXT)), (Dialect::Fanuc, GCODE.into()), (Dialect::LinuxCnc, GCODE.into())]
+    {
+        assert_eq!(run_file(file(&text), dialect, None, &settings()).fault, None);
+        for seed in 0..rounds {
+            let (mut random, mut damaged) = (fastrand::Rng::with_seed(seed), file(&text).text);
+            for _ in 0..random.u8(1..4) {
+                let start = damaged.floor_char_boundary(random.usize(0..damaged.len()));
+                let end = damaged.floor_char_boundary(start + random.usize(0..4));
+                damaged
+                    .replace_range(start..end, if random.bool() { scraps[random.usize(0..scraps.len())] } else { "" });
+            }
+            let run = run_file(file(&damaged), dialect, [None, Some("head-ac")][seed as usize % 2], &settings());
+            let is_ordinary = run.moves.iter().all(|motion| (motion.to.tip.norm() + motion.to.axis.norm()).is_finite());
+            assert!(is_ordinary && run.clock.seconds.is_finite(), "{damaged}");
+            assert!(
+                run.fault
+                    .and_then(|fault| fault.span)
+                    .is_none_or(|span| span.start <= span.end && span.end <= damaged.len()),
+                "{damaged}"
+            );
+        }
+    }
+}
