@@ -30,7 +30,7 @@ fn meeting(crossings: &[Crossing], origin: &Vec3f) -> (Vec3f, Vec3f) {
 pub(super) fn on_face(mut crossings: [Crossing; 2], pitch: f32) -> Vec3f {
     crossings.sort_by(|a, b| a.at.as_slice().partial_cmp(b.at.as_slice()).unwrap_or(std::cmp::Ordering::Equal));
     let (mean, offset) = meeting(&crossings, &crossings[0].at);
-    crossings[0].at + mean + offset * (0.4 * pitch / offset.norm().max(1e-12)).min(0.9)
+    crossings[0].at + mean + offset * (1.5 * pitch / offset.norm().max(1e-12)).min(0.96)
 }
 
 /// The cell's corner `low` and its `pitch` bound how far the vertex may go.

@@ -63,7 +63,8 @@ fn a_slanting_edge_stays_sharp() {
     let turn = spatial_angles(&Vec3::new(20.0, 33.0, 11.0));
     let faces = box_faces([-5.0; 3], [5.0; 3]).into_iter().map(|face| face.map(|corner| turn * corner));
     let mesh = closed_manifold(surface(&Stock::new(Volume::Mesh(mesh(faces)), 0.4).unwrap()));
-    assert!(mesh.vertices.iter().all(|vertex| (turn.tr_mul(vertex).amax() - 5.0).abs() < 0.02));
+    let worst = mesh.vertices.iter().map(|vertex| (turn.tr_mul(vertex).amax() - 5.0).abs()).fold(0.0, f64::max);
+    assert!(worst < 0.02, "{worst}");
     assert!((mesh.volume_mm3() - 1000.0).abs() < 0.5, "{}", mesh.volume_mm3());
 }
 
