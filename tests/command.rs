@@ -246,3 +246,16 @@ fn with_no_adapter_gpu_fails_and_auto_uses_the_cpu() {
         assert!(output.status.code() == Some(status) && String::from_utf8_lossy(&output.stdout).contains(said));
     }
 }
+
+#[test]
+fn a_tube_and_a_turned_blank_have_their_volumes() {
+    let cone = "LBL 1\nL X0 Z0\nL X20\nL X40 Z-9\nL X0\nL Z0\nLBL 0\n";
+    for (blank, outline, volume_over_pi) in
+        [("CYLINDER Z R10 L20 DIST0 RI6", "", 1280.0), ("ROTATION Z DIM_D LBL 1", cone, 2100.0)]
+    {
+        let program = format!("BEGIN PGM B MM\nBLK FORM {blank}\nM30\n{outline}END PGM B MM\n");
+        let (status, report) = report(folder(&[("slot.h", &program)]).path(), "job.toml --resolution 0.1");
+        let volume = report["stock"]["initial_mm3"].as_f64().unwrap() / std::f64::consts::PI;
+        assert!(status == 0 && (volume / volume_over_pi - 1.0).abs() < 0.002, "{blank}: {volume}");
+    }
+}

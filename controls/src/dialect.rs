@@ -12,12 +12,17 @@ use crate::{Fault, Listener, Settings, SourceFile, gcode, klartext};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Heidenhain,
+    HeidenhainIso,
     Fanuc,
     LinuxCnc,
 }
 
-const NAMES: [(&str, Dialect); 3] =
-    [("heidenhain", Dialect::Heidenhain), ("fanuc", Dialect::Fanuc), ("linuxcnc", Dialect::LinuxCnc)];
+const NAMES: [(&str, Dialect); 4] = [
+    ("heidenhain", Dialect::Heidenhain),
+    ("heidenhain-iso", Dialect::HeidenhainIso),
+    ("fanuc", Dialect::Fanuc),
+    ("linuxcnc", Dialect::LinuxCnc),
+];
 
 /// What a look through the text tells, before the program runs.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +52,8 @@ impl Dialect {
     pub fn detect(program: &SourceFile) -> Self {
         if klartext::recognises(program) {
             Self::Heidenhain
+        } else if klartext::is_iso(program) {
+            Self::HeidenhainIso
         } else if gcode::looks_like_fanuc(program) {
             Self::Fanuc
         } else {
@@ -56,7 +63,7 @@ impl Dialect {
 
     fn flavour(self) -> Option<Flavour> {
         match self {
-            Self::Heidenhain => None,
+            Self::Heidenhain | Self::HeidenhainIso => None,
             Self::Fanuc => Some(Flavour::Fanuc),
             Self::LinuxCnc => Some(Flavour::LinuxCnc),
         }

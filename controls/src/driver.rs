@@ -18,6 +18,7 @@ use crate::fault::{Blame, Fault, Outcome};
 use crate::tools::Magazine;
 use crate::{Listener, Settings, SourceFile, ToolData};
 
+const MOST_NOTED: usize = 1_000_000;
 const MOST_TURNS: f64 = 10_000.0;
 
 /// Tool-centre-point control.
@@ -49,6 +50,8 @@ pub(crate) struct Driver<'a> {
     pub degrees_count: bool,
     files: u32,
     assumed: HashSet<String>,
+    /// While this is there, elements go into it and nothing moves.
+    noted: Option<Vec<Element>>,
 }
 
 impl<'a> Driver<'a> {
@@ -68,6 +71,7 @@ impl<'a> Driver<'a> {
             degrees_count: true,
             files: 0,
             assumed: HashSet::new(),
+            noted: None,
         }
     }
 
@@ -166,8 +170,23 @@ impl<'a> Driver<'a> {
         self.load_tool(tool, along, source)
     }
 
+    pub fn start_noting(&mut self) {
+        self.noted = Some(Vec::new());
+    }
+
+    pub fn stop_noting(&mut self) -> Vec<Element> {
+        self.noted.take().unwrap_or_default()
+    }
+
     pub fn run(&mut self, element: &Element) -> Outcome {
         let source = element.style.source;
+        if let Some(noted) = &mut self.noted {
+            noted.push(*element);
+            let endless = || {
+                Fault::at(source, format!("the contour has over {MOST_NOTED} elements: look for a loop with no end"))
+            };
+            return if noted.len() > MOST_NOTED { Err(endless()) } else { Ok(()) };
+        }
         if self.tool_is_presumed
             && element.style.rate != Rate::Rapid
             && let Some(tool) = self.tool.as_ref().filter(|tool| tool.listed.is_some())
@@ -312,5 +331,5 @@ fn order(style: &Style, length_mm: f64, degrees: f64, descent_mm: f64) -> Order 
         }
         (Rate::PerMinute { mm, .. }, _) => at_rate(mm),
     };
-    Order { source: style.source, pace, spindle_rpm: style.spindle_rpm }
+    Order { source: style.source, pace, spindle_rpm: style.spindle_rpm, oriented: style.oriented }
 }

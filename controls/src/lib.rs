@@ -5,9 +5,11 @@
 //! shared. Whatever could move the machine and is not understood ends the run with a [`Fault`].
 
 mod contour;
+mod cycles;
 mod dialect;
 mod driver;
 mod fault;
+mod free;
 mod gcode;
 mod klartext;
 mod scanner;

@@ -121,6 +121,14 @@ impl<'a> Scanner<'a> {
         (digits > 0).then_some((value / divisor, pointed))
     }
 
+    pub fn text_from(&self, mark: usize) -> String {
+        String::from_utf8_lossy(&self.bytes[mark..self.at]).trim().to_owned()
+    }
+
+    pub fn rewound(&self, mark: usize) -> Self {
+        Self { at: mark, ..self.clone() }
+    }
+
     /// From `mark` to here, in the file.
     pub fn span_from(&self, mark: usize) -> Range<usize> {
         self.offset + mark..self.offset + mark + self.bytes[mark..self.at].trim_ascii_end().len()

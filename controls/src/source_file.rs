@@ -52,12 +52,17 @@ impl SourceFile {
     }
 
     /// Finds a file that a program names, in this file's folder. The control's own path and letter case are ignored.
+    /// `*` finds the only file with that extension.
     pub(crate) fn find_beside(&self, written: &str, extension: &str) -> Option<PathBuf> {
         let name = written.rsplit(['\\', '/', ':']).next()?;
         let folder = self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let mut files: Vec<PathBuf> =
             fs::read_dir(folder).ok()?.flatten().map(|entry| entry.path()).filter(|path| path.is_file()).collect();
         files.sort();
+        if name == "*" {
+            files.retain(|path| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension)));
+            return files.pop().filter(|_| files.is_empty());
+        }
         [format!("{name}.{extension}"), name.to_owned()].iter().find_map(|wanted| {
             let named = |same: &dyn Fn(&str) -> bool| {
                 files.iter().find(|path| path.file_name().is_some_and(|name| same(&name.to_string_lossy()))).cloned()

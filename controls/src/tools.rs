@@ -22,6 +22,8 @@ pub struct ToolData {
     pub radius_delta: f64,
     pub corner_delta: f64,
     pub teeth: Option<f64>,
+    /// The steepest ramp that it may plunge on, in degrees.
+    pub ramp_angle: Option<f64>,
     /// Which of the job file's tools this is.
     pub listed: Option<usize>,
 }

@@ -17,6 +17,10 @@ impl Transform {
         Self { linear, inverse: linear.try_inverse().unwrap_or_else(Mat3::identity), shift }
     }
 
+    pub fn inverse(&self) -> Self {
+        Self { linear: self.inverse, inverse: self.linear, shift: -self.inverse * self.shift }
+    }
+
     pub fn working(&self, programmed: &Vec3) -> Vec3 {
         self.linear * programmed + self.shift
     }

@@ -227,11 +227,11 @@ impl<'a> Cutting<'a> {
             let in_stock = |pose: &Pose| Pose { tip: pose.tip - stock.grid.origin_in_job, axis: pose.axis };
             let (own, from) = (&self.path.steps[step], in_stock(&self.path.steps[step - 1].to));
             let (to, tool) = (in_stock(&own.to), own.tool.map(usize::from));
-            let (travel, feeds) = (to.tip - from.tip, own.action != Action::Rapid);
+            let (travel, feeds) = (to.tip - from.tip, matches!(own.action, Action::Feed | Action::Rub));
             let descent = -travel.dot(&from.axis);
             let trailing = if descent > 0.0 { Stage::After } else { Stage::Before };
             let stage = |member: &Member| match member.purpose {
-                None => Some(Stage::Cut),
+                None => (own.action != Action::Oriented).then_some(Stage::Cut),
                 Some(Purpose::Collision | Purpose::Stickout) => Some(trailing),
                 Some(Purpose::Cutter) => (own.action == Action::Rapid
                     || own.action == Action::Rub && !known_rub.contains(&step))

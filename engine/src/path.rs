@@ -12,6 +12,8 @@ pub(crate) enum Action {
     Feed,
     /// A feed move with the spindle stopped.
     Rub,
+    /// A boring bar with its edge turned off the wall: the cutter neither cuts nor meets the stock.
+    Oriented,
 }
 
 /// A straight piece of motion, from where the step before it ended.
@@ -53,6 +55,7 @@ impl Path {
         let last = self.steps.last();
         let block = last.map_or(0, |last| last.block + u32::from(last.source != motion.source));
         let action = match (motion.feed, motion.spindle_rpm) {
+            _ if motion.oriented => Action::Oriented,
             (None, _) => Action::Rapid,
             (_, Some(_)) => Action::Feed,
             (_, None) => Action::Rub,

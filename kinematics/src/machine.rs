@@ -1,8 +1,10 @@
 //! A machine: two chains of axes, one carrying the tool and one the table, and the bodies that ride on them.
 
+use std::collections::BTreeMap;
+
 use serde::Deserialize;
 
-use crate::{Axes, AxisName, Frame, Mat3, Shape, Vec3, rotation};
+use crate::{Axes, AxisName, CodeKind, Frame, Mat3, Meaning, Shape, Vec3, rotation};
 
 #[derive(Clone, Debug)]
 pub struct Machine {
@@ -15,6 +17,7 @@ pub struct Machine {
     pub rapids: Rapids,
     pub tool_change_seconds: f64,
     pub spindle_start_seconds: f64,
+    pub codes: BTreeMap<(CodeKind, u32), Meaning>,
 }
 
 #[derive(Clone, Debug)]
@@ -96,6 +99,7 @@ impl Machine {
             rapids: Rapids::Straight,
             tool_change_seconds: 0.0,
             spindle_start_seconds: 0.0,
+            codes: BTreeMap::new(),
         }
     }
 

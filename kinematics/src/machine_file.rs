@@ -1,10 +1,12 @@
 //! The machine file.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Deserialize;
 use toml::Spanned;
 
+use crate::codes;
 use crate::{
     Axis, AxisName, Body, BoxShape, CylinderShape, FileError, Machine, Mat3, Rapids, Shape, Side, Vec3, finite,
     parse_toml, positive,
@@ -25,6 +27,8 @@ struct MachineFile {
     axis: Vec<Spanned<AxisEntry>>,
     #[serde(default)]
     body: Vec<Spanned<BodyEntry>>,
+    #[serde(default)]
+    codes: BTreeMap<Spanned<String>, codes::Entry>,
 }
 
 #[derive(Deserialize)]
@@ -62,7 +66,11 @@ impl Machine {
     pub fn from_toml(text: &str) -> Result<Self, FileError> {
         let file: MachineFile = parse_toml(text)?;
         not_negative(&file.path_tolerance)?;
+        let codes = file.codes.iter().map(|(name, entry)| {
+            codes::declaration(name.get_ref(), entry).map_err(|message| FileError::at(name, message))
+        });
         let mut machine = Self {
+            codes: codes.collect::<Result<_, _>>()?,
             name: file.name.unwrap_or_else(|| "unnamed machine".into()),
             table: file.table.into(),
             axes: Vec::new(),

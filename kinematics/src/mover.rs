@@ -27,6 +27,7 @@ pub struct Order {
     pub source: Source,
     pub pace: Pace,
     pub spindle_rpm: Option<f64>,
+    pub oriented: bool,
 }
 
 impl Order {
@@ -85,7 +86,7 @@ impl Mover {
         let mut to = self.now.axes;
         to[name] =
             self.setup.machine().axis(name).and_then(|axis| axis.range).map_or(to[name].max(0.0), |[_, top]| top);
-        self.drive(&to, &Order { source, pace: Pace::Rapid, spindle_rpm: None }, sink)
+        self.drive(&to, &Order { source, pace: Pace::Rapid, spindle_rpm: None, oriented: false }, sink)
     }
 
     /// Puts a tool in the spindle. The tip jumps; no axis moves, unless the generic machine swaps its spindle.
@@ -264,6 +265,7 @@ impl Mover {
             source: order.source,
             feed: if let Pace::Feed(feed) = order.pace { Some(feed) } else { None },
             spindle_rpm: order.spindle_rpm,
+            oriented: order.oriented,
             from: from.pose,
             to: to.pose,
             axes_from: from.axes,

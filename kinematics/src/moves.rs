@@ -42,6 +42,8 @@ pub struct Move {
     pub feed: Option<Feed>,
     /// Negative in reverse. `None` while the spindle stands still; 0 if it was started with no speed given.
     pub spindle_rpm: Option<f64>,
+    /// A boring bar is stopped and turned so that its one edge is off the wall: its round envelope does not hold.
+    pub oriented: bool,
     pub from: Pose,
     pub to: Pose,
     pub axes_from: Axes,

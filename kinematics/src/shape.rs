@@ -12,6 +12,16 @@ pub enum Shape {
     Cylinder(CylinderShape),
     /// An STL file, as the file that names it wrote the path.
     Mesh(PathBuf),
+    /// Only a program's blank has this shape.
+    Revolved(RevolvedShape),
+}
+
+/// A closed outline, turned about an axis through the origin.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RevolvedShape {
+    pub axis: Vec3,
+    /// The radius and the height along the axis of each corner.
+    pub outline: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

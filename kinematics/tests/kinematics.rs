@@ -18,7 +18,8 @@ fn moves(events: &[Event]) -> Vec<Move> {
     events.iter().filter_map(|event| if let Event::Move(motion) = event { Some(*motion) } else { None }).collect()
 }
 
-const RAPID: Order = Order { source: Source { file: 0, line: 1 }, pace: Pace::Rapid, spindle_rpm: None };
+const RAPID: Order =
+    Order { source: Source { file: 0, line: 1 }, pace: Pace::Rapid, spindle_rpm: None, oriented: false };
 
 #[test]
 fn forward_kinematics_of_a_trunnion_and_a_fork_head() {

@@ -26,7 +26,7 @@ const USUAL_TOLERANCE_MM: f64 = 0.02;
 /// What the flags say. Their paths count from the working folder.
 #[derive(Clone, Default, clap::Args)]
 pub(crate) struct Overrides {
-    /// heidenhain, fanuc or linuxcnc [default: detected from the text]
+    /// heidenhain, heidenhain-iso, fanuc or linuxcnc [default: detected from the text]
     #[arg(long)]
     pub dialect: Option<String>,
     /// A built-in machine, such as table-ac, or a machine file

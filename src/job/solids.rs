@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use proveout_engine::{Mesh, Volume};
 use proveout_kinematics::{
-    Bounds, BoxShape, CylinderShape, LARGEST_MM, Mat3, Shape, Vec3, parse_toml, positive, spatial_angles,
+    Bounds, BoxShape, CylinderShape, LARGEST_MM, Mat3, RevolvedShape, Shape, Vec3, parse_toml, perpendicular, positive,
+    rotation, spatial_angles,
 };
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
@@ -24,6 +25,8 @@ pub(crate) struct SolidEntry {
     block: Option<BoxShape>,
     cylinder: Option<CylinderShape>,
     mesh: Option<PathBuf>,
+    #[serde(skip)]
+    revolved: Option<RevolvedShape>,
     #[serde(default, deserialize_with = "positive")]
     scale: Option<f64>,
     rotate: Option<Point>,
@@ -61,6 +64,7 @@ impl From<Shape> for SolidEntry {
             Shape::Box(block) => Self { block: Some(block), ..Self::default() },
             Shape::Cylinder(cylinder) => Self { cylinder: Some(cylinder), ..Self::default() },
             Shape::Mesh(path) => Self { mesh: Some(path), ..Self::default() },
+            Shape::Revolved(shape) => Self { revolved: Some(shape), ..Self::default() },
         }
     }
 }
@@ -100,7 +104,9 @@ impl Reader {
         let scale = entry.scale.unwrap_or(1.0);
         let turn = entry.rotate.map_or(Mat3::identity(), |Point(degrees)| spatial_angles(&degrees.into()));
         let place = |point: Vec3| turn * point * scale + Vec3::from(entry.translate.map_or([0.0; 3], |it| it.0));
-        let volume = match Shape::one_of(entry.block, entry.cylinder, entry.mesh.clone())? {
+        let written = || Shape::one_of(entry.block, entry.cylinder, entry.mesh.clone());
+        let volume = match entry.revolved.clone().map_or_else(written, |shape| Ok(Shape::Revolved(shape)))? {
+            Shape::Revolved(shape) => Volume::Mesh(Arc::new(Mesh::new(revolved_faces(&shape))?)),
             Shape::Box(block) if turn.iter().all(|part| (part - part.round()).abs() < 1e-12) => {
                 Volume::Box(Bounds::around([place(block.min.into()), place(block.max.into())]))
             }
@@ -143,4 +149,24 @@ fn box_faces(bounds: &Bounds) -> impl Iterator<Item = [Vec3; 3]> {
         |bits: usize| Vec3::from_fn(|axis, _| if bits >> axis & 1 == 1 { bounds.max[axis] } else { bounds.min[axis] });
     let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
     quads.into_iter().flat_map(move |[a, b, c, d]| [[a, b, c].map(corner), [a, c, d].map(corner)])
+}
+
+/// With facets that stray 0.002 mm at most, up to a radius of 1.5 m.
+fn revolved_faces(RevolvedShape { axis, outline }: &RevolvedShape) -> Vec<[Vec3; 3]> {
+    let widest = outline.iter().map(|corner| corner[0]).fold(1.0, f64::max);
+    let count = (50.0 * widest.sqrt()).min(2000.0) as u32;
+    let spokes: Vec<Vec3> = (0..count)
+        .map(|step| rotation(axis, 360.0 * f64::from(step) / f64::from(count)) * perpendicular(axis))
+        .collect();
+    let sides = || outline.iter().zip(outline.iter().cycle().skip(1));
+    let is_clockwise = sides().map(|(from, to)| from[0] * to[1] - to[0] * from[1]).sum::<f64>() < 0.0;
+    let mut faces = Vec::new();
+    for (from, to) in sides().map(|(from, to)| if is_clockwise { (to, from) } else { (from, to) }) {
+        for (one, next) in spokes.iter().zip(spokes.iter().cycle().skip(1)) {
+            let [a, b, c, d] =
+                [(from, one), (from, next), (to, next), (to, one)].map(|(at, spoke)| spoke * at[0] + axis * at[1]);
+            faces.extend([[a, b, c], [a, c, d]].into_iter().filter(|[a, b, c]| a != b && b != c && c != a));
+        }
+    }
+    faces
 }

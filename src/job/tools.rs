@@ -53,6 +53,16 @@ enum ShapeName {
     Profile,
 }
 
+impl ShapeName {
+    fn usual_tip_angle(self) -> Option<f64> {
+        match self {
+            Self::Drill => Some(118.0),
+            Self::Chamfer => Some(90.0),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct HolderEntry {
@@ -110,7 +120,7 @@ impl ToolEntry {
             radius: Some(radius),
             corner_radius,
             flute_length,
-            tip_angle: self.tip_angle.or(row.tip_angle),
+            tip_angle: self.tip_angle.or(row.tip_angle).or(self.shape.and_then(ShapeName::usual_tip_angle)),
             comp_radius: self.comp_radius.or(row.comp_radius).or(Some(radius)),
             listed: Some(listed),
             ..row.clone()
@@ -157,7 +167,7 @@ impl ToolEntry {
 
     fn cutter(&self, data: &ToolData, diameter: f64) -> Result<Cutter, String> {
         let corner_radius = data.corner_radius.unwrap_or(0.0);
-        let point = |usual: f64| match (data.tip_angle.unwrap_or(usual), self.tip_diameter.unwrap_or(0.0)) {
+        let point = || match (data.tip_angle.unwrap_or_default(), self.tip_diameter.unwrap_or(0.0)) {
             (included_angle, tip_diameter) if included_angle <= 180.0 && tip_diameter < diameter => {
                 Ok(Cutter::Point { included_angle, tip_diameter })
             }
@@ -201,8 +211,7 @@ impl ToolEntry {
             }),
             ShapeName::Taper => Ok(Cutter::Mill { corner_radius, taper: taper()? }),
             ShapeName::Dovetail => Ok(Cutter::Mill { corner_radius, taper: -taper()? }),
-            ShapeName::Drill => point(118.0),
-            ShapeName::Chamfer => point(90.0),
+            ShapeName::Drill | ShapeName::Chamfer => point(),
             ShapeName::Lollipop => Ok(Cutter::Lollipop),
             ShapeName::Probe => Ok(Cutter::Stylus),
             ShapeName::Profile => {

@@ -33,6 +33,8 @@ pub(crate) struct Style {
     pub source: Source,
     pub rate: Rate,
     pub spindle_rpm: Option<f64>,
+    /// A boring bar is turned so that its edge is off the wall.
+    pub oriented: bool,
     /// The largest share of the feed that may go down the tool axis.
     pub plunge_share: Option<f64>,
     /// A rotary axis's part of the length is its arc at the tool, not its angle.

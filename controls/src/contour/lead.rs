@@ -36,6 +36,15 @@ pub(super) struct Contact {
 }
 
 impl Lead {
+    /// Puts a lead of a set size at both ends of a path.
+    pub fn add_to(&self, path: &mut Vec<Curve>, side: f64) -> Result<(), String> {
+        let (Some(&first), Some(&last)) = (path.first(), path.last()) else { return Ok(()) };
+        let contact = |curve: Curve, share| Contact { point: curve.point(share), heading: curve.heading(share), side };
+        path.splice(..0, self.arriving(&contact(first, 0.0), &Vec2::zeros())?);
+        path.extend(self.leaving(&contact(last, 1.0), &Vec2::zeros())?);
+        Ok(())
+    }
+
     /// The curve that leaves the contour. `far` is where the tool is bound for.
     pub(super) fn leaving(&self, contact: &Contact, far: &Vec2) -> Result<Option<Curve>, String> {
         let Contact { point, heading, side } = *contact;

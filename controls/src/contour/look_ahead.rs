@@ -9,6 +9,17 @@ use super::{Curve, ROUNDING_MM};
 /// How much nearer than the radius a part may come and survive.
 const GRAZE_MM: f64 = 1e-5;
 
+/// The path that keeps a distance to the left of a contour.
+pub(crate) fn beside(contour: &[Curve], left_mm: f64) -> Result<Vec<Curve>, String> {
+    if left_mm == 0.0 {
+        return Ok(contour.to_vec());
+    }
+    let mut pieces = Vec::new();
+    follow(contour, left_mm, 99, &mut pieces)
+        .map_err(|_| "the tool is too large for the contour: use a smaller one")?;
+    Ok(pieces.iter().map(|piece| piece.curve).collect())
+}
+
 pub(super) fn follow(contour: &[Curve], left_mm: f64, window: usize, pieces: &mut Vec<Piece>) -> Result<(), TooLarge> {
     let mut raw = Vec::new();
     for (element, curve) in contour.iter().enumerate() {

@@ -18,9 +18,10 @@ use crate::fault::{Blame, Fault, Outcome};
 use compensation::{Compensation, Touch};
 pub(crate) use compensation::{Entry, Exit};
 pub(crate) use corner::Corner;
-pub(crate) use curve::{Curve, Plane, Vec2};
+pub(crate) use curve::{Curve, Plane, Vec2, left_of};
 pub(crate) use element::{Arc, ArcFeed, Element, Ending, Rate, SAME_POINT_MM, Style};
 pub(crate) use lead::Lead;
+pub(crate) use look_ahead::beside;
 
 /// What rounding to a program's last decimal can do to a length.
 const ROUNDING_MM: f64 = 0.002;

@@ -1,8 +1,11 @@
 //! Blocks that compute: formulas, and the FN functions. These go by their number, as their words are translated.
 
+use nalgebra::Matrix2;
+
 use super::parameters::{COOLANT, INCH, Parameter, SPINDLE_STATE, TOOL_AXIS};
-use super::{Control, formula};
+use super::{Control, formula, texts};
 use crate::ToolData;
+use crate::contour::Vec2;
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
 
@@ -35,7 +38,7 @@ impl Control<'_> {
         };
         let mut text = String::new();
         loop {
-            text += &self.parameters.text(scanner).ok_or_else(|| scanner.expected("a \"text\" or a QS parameter"))?;
+            text += &texts::text(scanner, &self.parameters)?;
             if text.len() > 4096 {
                 return Err(Fault::at(scanner.source, "the text is over 4096 characters long: shorten it"));
             }
@@ -54,8 +57,9 @@ impl Control<'_> {
             9..=12 => self.branch(function, scanner),
             14 => Err(Fault::at(scanner.source, format!("the program stops itself here: {}", scanner.rest()))),
             18 => self.read_system(scanner),
-            // Printing, signals to the PLC and waiting for it.
-            15 | 16 | 19 | 20 | 29 | 38 => {
+            23 | 24 => self.fit_circle(function - 20, scanner),
+            // Printing, writing to a table, signals to the PLC and waiting for it.
+            15 | 16 | 19 | 20 | 26 | 27 | 29 | 38 => {
                 scanner.rest();
                 Ok(())
             }
@@ -90,6 +94,38 @@ impl Control<'_> {
             }
         };
         self.parameters.set(parameter, Some(value.map_err(|message| scanner.fault_from(mark, message))?));
+        Ok(())
+    }
+
+    /// The centre and radius that fit some points best.
+    fn fit_circle(&mut self, count: u32, scanner: &mut Scanner) -> Outcome {
+        let result = target(scanner)?;
+        equals(scanner)?;
+        skip_word(scanner);
+        let (Parameter::Q(result @ ..1998), Parameter::Q(first @ ..1993)) = (result, target(scanner)?) else {
+            return Err(Fault::at(
+                scanner.source,
+                "the points and the circle need runs of Q parameters: use lower ones",
+            ));
+        };
+        let value = |offset: u32| self.parameters.get(Parameter::Q(first + offset)).unwrap_or(0.0);
+        let points: Vec<Vec2> = (0..count).map(|index| Vec2::new(value(2 * index), value(2 * index + 1))).collect();
+        let mean = points.iter().sum::<Vec2>() / f64::from(count);
+        let (spread, pull) = points.iter().map(|point| point - mean).fold(
+            Default::default(),
+            |(spread, pull): (Matrix2<f64>, Vec2), offset| {
+                (spread + offset * offset.transpose(), pull + offset * offset.norm_squared() / 2.0)
+            },
+        );
+        let inverse = spread.try_inverse().filter(|_| spread.determinant() > 1e-12 * spread.norm_squared());
+        let centre = mean
+            + inverse
+                .ok_or_else(|| Fault::at(scanner.source, "no circle runs through points on one line: check them"))?
+                * pull;
+        let radius = points.iter().map(|point| (point - centre).norm()).sum::<f64>() / f64::from(count);
+        (result..)
+            .zip([centre.x, centre.y, radius])
+            .for_each(|(number, value)| self.parameters.set_system(number, value));
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! CYCL DEF for the cycles that act where they stand. Names and labels are translated, so the numbers decide.
 
-use proveout_kinematics::{AxisName, Source, Vec3};
+use proveout_kinematics::{AxisName, CodeKind, Source, Vec3};
 
 use super::Control;
 use super::datum::Datum;
@@ -27,12 +27,13 @@ pub(super) fn skip_label(scanner: &mut Scanner) {
 
 impl Control<'_> {
     pub(super) fn cycle(&mut self, scanner: &mut Scanner) -> Outcome {
-        let unsupported = "machining cycles are not supported: write the cycle's moves out";
-        if !scanner.eat("DEF") {
-            scanner.eat("CALL");
-            return Err(scanner.fault_from(0, unsupported));
+        if scanner.eat("CALL") {
+            return self.cycle_call(scanner);
+        } else if !scanner.eat("DEF") {
+            return Err(scanner.expected("DEF or CALL"));
         }
         let number = scanner.integer().ok_or_else(|| scanner.expected("the cycle's number"))?;
+        let number = self.builders_meaning(CodeKind::Cycle, number);
         let part = if scanner.eat(".") || scanner.eat(",") { scanner.integer().unwrap_or(0) } else { 0 };
         match (number, part) {
             (26, 0) => {
@@ -47,7 +48,7 @@ impl Control<'_> {
                 scanner.rest();
                 Ok(())
             }
-            (7, _) if scanner.sees("#") => Err(scanner.expected("X, Y and Z; datum tables are not supported")),
+            (7, _) if scanner.eat("#") => self.shift_by_table(self.parameters.signed(scanner)?, scanner.source),
             (7, _) => self.shift_datum(scanner),
             (8, _) => self.mirror(scanner),
             (9, _) => self.dwell(scanner),
@@ -56,18 +57,12 @@ impl Control<'_> {
             (19, _) => self.cycle_19(scanner),
             (26, _) => self.scale_axes(scanner),
             (247, _) => self.set_preset(scanner),
-            (300..=399, _) => {
-                scanner.rest();
-                let message = format!("cycle {number} is the machine builder's: taken to move nothing");
-                self.driver.assume(scanner.source, message);
-                Ok(())
-            }
-            _ => Err(scanner.fault_from(0, unsupported)),
+            _ => self.define_machining(number, part, scanner),
         }
     }
 
     /// Changes a transformation. Nothing moves, so the programmed point is read anew.
-    fn transform<T>(&mut self, change: impl FnOnce(&mut Datum) -> T) -> T {
+    pub(super) fn transform<T>(&mut self, change: impl FnOnce(&mut Datum) -> T) -> T {
         let working = self.datum.transform().working(&self.here);
         let result = change(&mut self.datum);
         self.datum.refresh();
@@ -84,7 +79,12 @@ impl Control<'_> {
                 self.transform(|datum| AxisName::ALL.map(|name| datum.shift(name, zero, 1.0)));
             }
             ("DATUM", false) if scanner.eat("AXIS") => self.shift_datum(scanner)?,
-            ("DATUM", false) => return Err(scanner.expected("AXIS or RESET; datum tables are not supported")),
+            ("DATUM", false) if scanner.eat("TABLE") && scanner.eat("TABLINE") => {
+                let row = self.parameters.signed(scanner)?;
+                self.tables.datums = self.parameters.text(scanner).or(self.tables.datums.take());
+                self.shift_by_table(row, scanner.source)?;
+            }
+            ("DATUM", false) => return Err(scanner.expected("AXIS, TABLE TABLINE or RESET")),
             ("MIRROR", _) => {
                 scanner.eat("AXIS");
                 self.mirror(scanner)?;
@@ -176,8 +176,9 @@ impl Control<'_> {
         scanner.eat("=");
         let (number, source) = (self.parameters.signed(scanner)?, scanner.source);
         self.parameters.set(Parameter::Q(339), Some(number));
+        let in_table = self.preset_from_table(number, source)?;
         self.at_rest(|control| {
-            if control.datum.set_preset(number as u32) {
+            if control.datum.set_preset(number as u32, in_table) {
                 let message =
                     format!("preset {number} is taken to be the job zero too: give its place under [offsets]");
                 control.driver.assume(source, message);

@@ -46,6 +46,7 @@ struct Tilt {
     shift: Vec3,
 }
 
+#[derive(Clone)]
 pub(super) struct Datum {
     presets: BTreeMap<u32, Vec3>,
     preset: Vec3,
@@ -123,14 +124,20 @@ impl Datum {
         matches!(coordinate, Coordinate::At(value) if value != 0.0) && tilt.origin != Vec3::zeros()
     }
 
+    pub fn shift_by(&mut self, step: &Vec3) {
+        for name in AxisName::MAIN {
+            self.shift(name, Coordinate::By(step[name as usize]), 1.0);
+        }
+    }
+
     /// The shift and the mirror's sign of an axis other than X, Y and Z.
     pub fn of_extra_axis(&self, name: AxisName) -> (f64, f64) {
         (self.cycles.shift[name], if self.cycles.mirrored.contains(&name) { -1.0 } else { 1.0 })
     }
 
     /// Clears the cycles but not the tilt. Returns whether the preset's place had to be guessed.
-    pub fn set_preset(&mut self, number: u32) -> bool {
-        let listed = self.presets.get(&number).copied();
+    pub fn set_preset(&mut self, number: u32, in_table: Option<Vec3>) -> bool {
+        let listed = self.presets.get(&number).copied().or(in_table);
         self.preset = listed.unwrap_or_default();
         self.cycles = Cycles::default();
         self.set_tilt(self.tilt.map(|tilt| tilt.job_from_tilted), false);

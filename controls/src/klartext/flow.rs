@@ -78,6 +78,27 @@ impl Flow {
         self.running.inch == Some(true)
     }
 
+    pub fn is_iso(&self) -> bool {
+        self.running.program.listing.iso
+    }
+
+    pub fn has_begun(&self) -> bool {
+        self.running.inch.is_some()
+    }
+
+    pub fn file(&self) -> &SourceFile {
+        &self.running.program.listing.file
+    }
+
+    /// Of the block that is running.
+    pub fn block_number(&self) -> u32 {
+        self.running.program.listing.blocks[self.running.next.saturating_sub(1)].number
+    }
+
+    fn depth(&self) -> (usize, usize) {
+        (self.callers.len(), self.running.calls.len())
+    }
+
     pub fn end(&mut self) {
         self.ended = true;
     }
@@ -93,7 +114,13 @@ impl Flow {
         }
         if *next == listing.blocks.len() {
             let source = Source { file: listing.number, line: listing.blocks.last().map_or(1, |block| block.line) };
-            return Err(Fault::at(source, "the file ends without END PGM: check that all of it was copied"));
+            return Err(Fault::at(
+                source,
+                format!(
+                    "the file ends without {}: check that all of it was copied",
+                    if listing.iso { "its closing % block" } else { "END PGM" }
+                ),
+            ));
         }
         self.budget = self.budget.checked_sub(1).ok_or_else(|| {
             let message = format!("{MOST_REPEATED_BLOCKS} blocks have run and this loop goes on: check what ends it");
@@ -101,7 +128,7 @@ impl Flow {
         })?;
         let mut scanner = listing.scan(*next, buffer);
         *next += 1;
-        if inch.is_none() && !scanner.done() && !scanner.sees("BEGIN") {
+        if inch.is_none() && !scanner.done() && !scanner.sees(if listing.iso { "%" } else { "BEGIN" }) {
             return Err(scanner.expected("BEGIN PGM, which opens a Klartext program"));
         }
         Ok(Some(scanner))
@@ -128,6 +155,12 @@ impl Control<'_> {
             return Err(scanner.expected("PGM"));
         }
         scanner.rest();
+        if self.sketching.is_some() && !self.flow.running.calls.is_empty() {
+            return Err(Fault::at(
+                scanner.source,
+                "a contour's subprogram runs into the program's end: close it with LBL 0",
+            ));
+        }
         match self.flow.callers.pop() {
             Some(caller) => self.parameters.locals = mem::replace(&mut self.flow.running, caller).callers_locals,
             None => self.flow.end(),
@@ -175,10 +208,14 @@ impl Control<'_> {
     }
 
     pub(super) fn select(&mut self, scanner: &mut Scanner) -> Outcome {
-        if !scanner.eat("PGM") {
-            return Err(scanner.expected("PGM; datum and point tables are not supported"));
+        let kind =
+            scanner.eat_any(&["PGM", "TABLE", "PATTERN"]).ok_or_else(|| scanner.expected("PGM, TABLE or PATTERN"))?;
+        let name = self.parameters.text(scanner).unwrap_or_else(|| scanner.rest());
+        match kind {
+            "PGM" => self.flow.selected = Some(name),
+            "TABLE" => self.tables.datums = Some(name),
+            _ => self.machining.pattern = self.read_points(&name, scanner.source)?,
         }
-        self.flow.selected = Some(self.parameters.text(scanner).unwrap_or_else(|| scanner.rest()));
         Ok(())
     }
 
@@ -196,7 +233,34 @@ impl Control<'_> {
         } else {
             self.parameters.text(scanner).unwrap_or_else(|| scanner.rest())
         };
-        let program = self.open_called(&name, &|message| scanner.fault_from(mark, message))?;
+        self.enter_program(&name, &|message| scanner.fault_from(mark, message))
+    }
+
+    /// Runs what `start` calls, until it returns.
+    pub(super) fn run_nested(&mut self, start: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let (depth, mut buffer) = (self.flow.depth(), Vec::new());
+        start(self)?;
+        while self.flow.depth() > depth && self.step(&mut buffer)? {}
+        Ok(())
+    }
+
+    pub(super) fn enter_label(&mut self, label: &Label, source: Source) -> Outcome {
+        let target = self.flow.running.program.labels.get(label).copied();
+        let missing = || Fault::at(source, format!("this file has no {label}: add it, or take it out of cycle 14"));
+        self.enter_subprogram(target.ok_or_else(missing)?, source)
+    }
+
+    fn enter_subprogram(&mut self, target: usize, source: Source) -> Outcome {
+        let running = &mut self.flow.running;
+        if running.calls.iter().any(|&(open, _)| open == target) {
+            return Err(Fault::at(source, "the subprogram calls itself: end it with LBL 0 before this"));
+        }
+        running.calls.push((target, mem::replace(&mut running.next, target)));
+        Ok(())
+    }
+
+    pub(super) fn enter_program(&mut self, name: &str, fault: &dyn Fn(String) -> Fault) -> Outcome {
+        let program = self.open_called(name, fault)?;
         let called = Running::new(program, mem::take(&mut self.parameters.locals));
         self.flow.callers.push(mem::replace(&mut self.flow.running, called));
         Ok(())
@@ -205,7 +269,7 @@ impl Control<'_> {
     fn open_called(&mut self, name: &str, fault: &dyn Fn(String) -> Fault) -> Outcome<Rc<Program>> {
         let flow = &mut self.flow;
         let caller = &flow.running.program.listing.file;
-        let path = caller.find_beside(name, "h");
+        let path = flow.running.program.listing.find_called(name);
         let path =
             path.ok_or_else(|| fault(format!("the program {name} is not there: put it beside {}", caller.name)))?;
         let is_it = |program: &Program| program.listing.file.path.file_name() == path.file_name();
@@ -230,14 +294,8 @@ impl Control<'_> {
         if scanner.eat("/") {
             scanner.integer();
         }
+        let Some(count) = count.map(settled) else { return self.enter_subprogram(target, scanner.source) };
         let running = &mut self.flow.running;
-        let Some(count) = count.map(settled) else {
-            if running.calls.iter().any(|&(open, _)| open == target) {
-                return Err(Fault::at(scanner.source, "the subprogram calls itself: end it with LBL 0 before this"));
-            }
-            running.calls.push((target, mem::replace(&mut running.next, target)));
-            return Ok(());
-        };
         if !(0.0..=MOST_REPEATS).contains(&count) {
             let message = format!("the repeat count is {count}: it must lie between 0 and {MOST_REPEATS}");
             return Err(scanner.fault_from(mark, message));

@@ -48,6 +48,9 @@ fn operand(scanner: &mut Scanner, parameters: &Parameters, depth: u32) -> Outcom
         let value = binary(scanner, parameters, 0, depth)?;
         return if scanner.eat(")") { Ok(value) } else { Err(scanner.expected("a closing bracket")) };
     }
+    if let Some(value) = super::texts::number(scanner, parameters)? {
+        return Ok(value);
+    }
     if scanner.eat("PI") {
         return Ok(std::f64::consts::PI);
     }

@@ -14,7 +14,7 @@ const FORMS: &[&str] = &["LT", "LN", "CT", "LCT", "PLT", "PLN", "PCT", "PLCT"];
 
 impl Control<'_> {
     /// What a programmed length in the working plane measures, scaled.
-    fn plane_unit(&self, source: Source) -> Outcome<f64> {
+    pub(super) fn plane_unit(&self, source: Source) -> Outcome<f64> {
         let unequal = "this block cannot be scaled by different factors in the plane: give both axes the same factor";
         let (_, scale) =
             self.datum.transform().plane(&self.tool_plane().normal).ok_or_else(|| Fault::at(source, unequal))?;
@@ -39,9 +39,18 @@ impl Control<'_> {
         if size < 0.0 {
             return Err(Fault::at(words.source, format!("the corner's size is {size}: it cannot be negative")));
         }
+        let corner = (size > 0.0).then_some(corner);
+        if self.free.is_open() {
+            self.free.add_corner(corner, words.clone());
+            return Ok(());
+        }
+        self.place_corner(corner, words)
+    }
+
+    pub(super) fn place_corner(&mut self, corner: Option<Corner>, words: &Words) -> Outcome {
         self.with_m_functions(words, |control| {
             let style = control.style(words)?;
-            if size == 0.0 { Ok(()) } else { control.contour.corner(corner, style, &control.tool_plane()) }
+            corner.map_or(Ok(()), |corner| control.contour.corner(corner, style, &control.tool_plane()))
         })
     }
 
@@ -80,13 +89,20 @@ impl Control<'_> {
             let before = std::mem::replace(&mut control.modes.last_rate, element.style.rate);
             let rate = if matches!(lead, Lead::LineAndArc { .. }) { element.style.rate } else { before };
             let side = if let Radius::Side(side) = Radius::of(&words)? { Some(side) } else { None };
+            control.remember(control.flow.block_number(), &Element::line(to, to, element.style));
             control.here = to;
+            if control.sketching.is_some() {
+                return control.sketch_element(element, Radius::of(&words)?);
+            }
             control.begin_contour(side, Entry { lead, element, approach: Style { rate, ..element.style } })
         })
     }
 
     pub(super) fn depart(&mut self, scanner: &mut Scanner) -> Outcome {
         let (lead, words, polar) = self.lead(scanner)?;
+        if self.sketching.is_some() {
+            return Ok(());
+        }
         self.with_m_functions(&words, |control| {
             let (_, element) = control.lead_element(&words, polar)?;
             control.modes.last_rate = element.style.rate;

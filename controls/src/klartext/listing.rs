@@ -1,8 +1,9 @@
-//! A Klartext file split into blocks, and its labels.
+//! A Klartext or DIN/ISO file split into blocks, and its labels.
 
 use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use proveout_kinematics::Source;
@@ -30,12 +31,15 @@ pub(super) struct Block {
     /// From after its number to the end of its last line.
     span: Range<usize>,
     pub line: u32,
+    /// As written, or else its place in the file.
+    pub number: u32,
     pub optional: bool,
 }
 
 pub(super) struct Listing {
     pub file: Arc<SourceFile>,
     pub number: u32,
+    pub iso: bool,
     pub blocks: Vec<Block>,
 }
 
@@ -43,30 +47,46 @@ impl Listing {
     pub fn new(file: Arc<SourceFile>, number: u32) -> Self {
         let mut blocks: Vec<Block> = Vec::new();
         let (mut continued, mut in_numbered_cycle) = (false, false);
+        let iso = super::is_iso(&file);
         for (line, offset, text) in file.lines() {
             let mut scanner = Scanner::new(text.as_bytes(), offset, Source::default());
             let slash_first = scanner.eat("/");
-            let numbered = scanner.integer().is_some();
+            let written = if !iso || scanner.eat("N") { scanner.integer() } else { None };
+            let numbered = written.is_some();
             let optional = scanner.eat("/") || slash_first;
-            if scanner.done() {
+            if scanner.done() || (iso && scanner.sees("(")) {
                 continue;
             }
             // Older controls write a cycle's parameters with no `~`. A comment that ends in one swallows nothing.
-            let parameter = in_numbered_cycle && !numbered && scanner.sees("Q");
+            let parameter = in_numbered_cycle
+                && !numbered
+                && scanner.clone().eat_any(&["Q", "POS", "ROW", "PAT", "FRAME", "CIRC", "PITCHCIRC"]).is_some()
+                || (iso && !numbered && scanner.sees("P"));
             let end = offset + text.len();
             match blocks.last_mut() {
                 Some(block) if parameter || (continued && (!numbered || in_numbered_cycle && scanner.sees("Q"))) => {
                     block.span.end = end;
                 }
                 _ => {
-                    in_numbered_cycle = numbered && (scanner.sees("CYCL") || scanner.sees("CYKL"));
-                    blocks.push(Block { span: offset + scanner.mark()..end, line, optional });
+                    in_numbered_cycle = numbered
+                        && scanner
+                            .clone()
+                            .eat_any(if iso { &["G"] } else { &["CYCL", "CYKL", "TCH", "GLOBAL", "PATTERN"] })
+                            .is_some();
+                    let number = written.unwrap_or(blocks.len() as u32);
+                    blocks.push(Block { span: offset + scanner.mark()..end, line, number, optional });
                 }
             }
             let is_remark = file.text[blocks[blocks.len() - 1].span.start..].starts_with([';', '*']);
             continued = text.trim_end().ends_with('~') && (!is_remark || numbered);
         }
-        Self { file, number, blocks }
+        Self { file, number, iso, blocks }
+    }
+
+    /// A name with no ending means a program of the caller's own kind first.
+    pub fn find_called(&self, name: &str) -> Option<PathBuf> {
+        let endings = if self.iso { ["i", "h"] } else { ["h", "i"] };
+        endings.into_iter().find_map(|ending| self.file.find_beside(name, ending))
     }
 
     /// Scans a block with its comments and continuation marks blanked out, so that places in it stay true.
@@ -96,12 +116,13 @@ impl Listing {
     pub fn labels(&self) -> Outcome<HashMap<Label, usize>> {
         let (mut labels, mut buffer) = (HashMap::new(), Vec::new());
         for (index, block) in self.blocks.iter().enumerate() {
-            if !self.file.text.as_bytes()[block.span.clone()].get(..3).is_some_and(|it| it.eq_ignore_ascii_case(b"LBL"))
-            {
+            let start = if self.iso { "G98" } else { "LBL" };
+            if !Scanner::new(&self.file.text.as_bytes()[block.span.clone()], 0, Source::default()).sees(start) {
                 continue;
             }
             let mut scanner = self.scan(index, &mut buffer);
-            scanner.eat("LBL");
+            scanner.eat(start);
+            scanner.eat("L");
             let label = written_label(&mut scanner).ok_or_else(|| scanner.expected("a label's number or \"name\""))?;
             if let Some(first) = labels.insert(label.clone(), index).filter(|_| label != Label::Number(0)) {
                 let message = format!("{label} already stands at line {}: rename one", self.blocks[first].line);

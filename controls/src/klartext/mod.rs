@@ -1,20 +1,29 @@
-//! Heidenhain Klartext. Blocks are read as they are reached, with Q parameters replaced by their values.
+//! Heidenhain Klartext and DIN/ISO. Blocks are read as they are reached, with Q parameters replaced by their values.
 
 mod assignment;
 mod blank;
+mod builders_codes;
 mod cycles;
 mod datum;
+mod datum_tables;
 mod flow;
 mod formula;
+mod free_contours;
 mod functions;
+mod iso;
 mod leads;
 mod listing;
+mod machining;
 mod modes;
 mod parameters;
 mod positioning;
+mod probing;
 mod rotary;
 mod shapes;
+mod sketch;
 mod survey;
+mod table;
+mod texts;
 mod tilting;
 mod tool_calls;
 mod tool_table;
@@ -22,7 +31,7 @@ mod words;
 
 use std::sync::Arc;
 
-use proveout_kinematics::{Setup, Source, Vec3};
+use proveout_kinematics::{AxisName, CodeKind, Setup, Source, Vec3};
 
 use crate::contour::{Contour, Plane};
 use crate::driver::Driver;
@@ -32,7 +41,7 @@ use crate::{Listener, Settings, SourceFile};
 pub(crate) use blank::blank;
 use parameters::Parameters;
 use shapes::Path;
-pub(crate) use survey::{recognises, survey};
+pub(crate) use survey::{is_iso, recognises, survey};
 pub use tool_table::read_tool_table;
 use words::Words;
 
@@ -72,12 +81,21 @@ struct Control<'a> {
     pole: Option<shapes::Pole>,
     /// 1 under RL and -1 under RR, as programmed.
     compensation: Option<f64>,
+    free: free_contours::FreeContour,
+    tables: datum_tables::Tables,
+    machining: machining::Machining,
+    /// While a subprogram is read as a cycle's contour.
+    sketching: Option<sketch::Sketching>,
+    /// Where probing cycle 0 is to store which coordinate.
+    probe_result: Option<(parameters::Parameter, AxisName)>,
+    has_moved: bool,
+    iso: iso::Iso,
 }
 
 const KEYWORDS: &[&str] = &[
     "L", "LP", "LN", "C", "CP", "CR", "CT", "CTP", "CC", "SPL", "RND", "CHF", "APPR", "DEP", "LBL", "CALL", "BEGIN",
     "END", "BLK", "TOOL", "CYCL", "CYKL", "PLANE", "FN", "FUNCTION", "TRANS", "DECLARE", "STOP", "SEL", "FL", "FC",
-    "FPOL", "FSELECT",
+    "FLT", "FCT", "FPOL", "FPOOL", "FSELECT", "TCH", "GLOBAL", "PATTERN",
 ];
 
 impl<'a> Control<'a> {
@@ -96,6 +114,13 @@ impl<'a> Control<'a> {
             blank: blank::Blank::default(),
             pole: None,
             compensation: None,
+            free: Default::default(),
+            tables: Default::default(),
+            machining: Default::default(),
+            sketching: None,
+            probe_result: None,
+            has_moved: false,
+            iso: Default::default(),
         };
         use parameters::{COOLANT, OVERLAP, SPINDLE_STATE, TOOL_AXIS};
         for (number, value) in [(TOOL_AXIS, -1.0), (SPINDLE_STATE, -1.0), (COOLANT, 0.0), (OVERLAP, 1.0)] {
@@ -107,15 +132,42 @@ impl<'a> Control<'a> {
     /// Runs one block. Returns whether the program goes on.
     fn step(&mut self, buffer: &mut Vec<u8>) -> Outcome<bool> {
         let Some(mut scanner) = self.flow.next_block(buffer, self.settings.block_delete)? else { return Ok(false) };
-        self.block(&mut scanner)?;
-        if scanner.done() { Ok(true) } else { Err(scanner.expected("the end of the block")) }
+        if !self.flow.is_iso() || scanner.done() {
+            return self.whole_block(&mut scanner).map(|()| true);
+        }
+        let source = scanner.source;
+        for twin in self.iso.translate(&mut scanner, !self.flow.has_begun())? {
+            // A place in the twin is no place in the file.
+            let unmarked = |fault: Fault| Fault { span: fault.span.filter(|_| fault.source != Some(source)), ..fault };
+            self.whole_block(&mut Scanner::new(twin.as_bytes(), 0, source)).map_err(unmarked)?;
+        }
+        Ok(true)
+    }
+
+    fn whole_block(&mut self, scanner: &mut Scanner) -> Outcome {
+        self.block(scanner)?;
+        if scanner.done() { Ok(()) } else { Err(scanner.expected("the end of the block")) }
+    }
+
+    /// Runs all that waits for later blocks.
+    fn run_waiting(&mut self) -> Outcome {
+        if self.free.is_open() {
+            self.run_free_contour()?;
+        }
+        self.contour.finish(&mut self.driver)
     }
 
     fn block(&mut self, scanner: &mut Scanner) -> Outcome {
-        let (mark, start) = (scanner.mark(), scanner.clone());
+        let mut start = scanner.clone();
         let keyword = scanner.eat_any(KEYWORDS);
         // `C+90` turns an axis; `C X+5` and `C DR-` are arcs.
         let is_axis = keyword == Some("C") && matches!(scanner.peek(), Some(b'+' | b'-' | b'0'..=b'9' | b'Q'));
+        let is_free = matches!(keyword, Some("FL" | "FLT" | "FC" | "FCT" | "FPOL" | "FPOOL" | "FSELECT"));
+        let is_neutral =
+            matches!(keyword, Some("RND" | "CHF" | "LBL" | "FN")) || matches!(start.peek(), None | Some(b'Q'));
+        if self.free.is_open() && !is_free && !is_neutral {
+            self.run_free_contour()?;
+        }
         match keyword.filter(|_| !is_axis) {
             Some("L") => self.positioning(Path::Line, scanner),
             Some("LP") => self.positioning(Path::PolarLine, scanner),
@@ -145,9 +197,10 @@ impl<'a> Control<'a> {
             Some("TRANS") => self.named_transformation(scanner),
             Some("DECLARE") if scanner.eat("STRING") => self.assignment(scanner),
             Some("STOP") => self.positioning(Path::Line, scanner),
-            Some("FL" | "FC" | "FPOL" | "FSELECT") => {
-                Err(scanner.fault_from(mark, "FK free contours are not supported: write the contour with L, C and CR"))
-            }
+            Some(keyword) if is_free => self.free_block(keyword, scanner),
+            Some("TCH") if scanner.eat("PROBE") => self.probe(scanner),
+            Some("GLOBAL") if scanner.eat("DEF") => self.global_definition(scanner),
+            Some("PATTERN") if scanner.eat("DEF") => self.pattern_definition(scanner),
             _ => {
                 *scanner = start;
                 match scanner.peek() {
@@ -161,7 +214,9 @@ impl<'a> Control<'a> {
     }
 
     fn words(&self, scanner: &mut Scanner, names: &[&[&'static str]]) -> Outcome<Words> {
-        Words::scan(scanner, &self.parameters, names)
+        let mut words = Words::scan(scanner, &self.parameters, names)?;
+        words.m.iter_mut().for_each(|m| m.code = self.builders_meaning(CodeKind::M, m.code));
+        Ok(words)
     }
 
     /// Millimetres per unit of the running file.

@@ -1,10 +1,11 @@
 //! Feed, spindle and the M functions.
 
-use proveout_kinematics::{AxisName, Source};
+use proveout_kinematics::{AxisName, CodeKind, Source};
 
 use super::Control;
 use super::parameters::{COOLANT, SPINDLE_STATE};
-use super::words::{ABSOLUTE, Given, MWord, Words};
+use super::shapes::POLAR;
+use super::words::{ABSOLUTE, Given, INCREMENTAL, MWord, Words};
 use crate::contour::{ArcFeed, Ending, Rate, Style};
 use crate::driver::Tcp;
 use crate::fault::{Fault, Outcome};
@@ -24,7 +25,7 @@ enum Per {
     Tooth,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Modes {
     feed: Option<Feed>,
     /// What F AUTO means.
@@ -47,20 +48,25 @@ impl Control<'_> {
     /// The block's own F, FU or FZ. Not FMAX.
     pub(super) fn written_feed(&self, words: &Words) -> Outcome<Option<Feed>> {
         let Some(word) = ["F", "FU", "FZ"].into_iter().find_map(|name| words.get(name)) else { return Ok(None) };
-        let per = match word.name {
-            "FZ" => Per::Tooth,
-            "F" if !self.modes.per_revolution => Per::Minute,
-            _ => Per::Revolution,
-        };
         match word.given {
             Given::Nothing | Given::Max => Ok(None),
             Given::Auto if self.modes.tool_feed.is_some() => Ok(self.modes.tool_feed),
             Given::Auto => Err(word.fault("F AUTO takes the feed of TOOL CALL, which has none: add an F there")),
-            _ => Ok(Some(Feed { value: word.positive()?, per, inch: self.flow.is_inch() })),
+            _ => Ok(self.feed_of(word.name, word.positive()?)),
         }
     }
 
-    fn rate_of(&self, feed: Feed, source: Source) -> Outcome<Rate> {
+    /// `name` is F, FU or FZ. `None` unless the value is above 0.
+    pub(super) fn feed_of(&self, name: &str, value: f64) -> Option<Feed> {
+        let per = match name {
+            "FZ" => Per::Tooth,
+            "F" if !self.modes.per_revolution => Per::Minute,
+            _ => Per::Revolution,
+        };
+        (value > 0.0).then_some(Feed { value, per, inch: self.flow.is_inch() })
+    }
+
+    pub(super) fn rate_of(&self, feed: Feed, source: Source) -> Outcome<Rate> {
         let per_minute = match feed.per {
             // In inch programs F counts tenths of an inch.
             Per::Minute => {
@@ -91,6 +97,9 @@ impl Control<'_> {
 
     /// How a block moves: at FMAX, its own feed or the modal one.
     pub(super) fn style(&self, words: &Words) -> Outcome<Style> {
+        if self.sketching.is_some() {
+            return Ok(self.rapid_style(words.source));
+        }
         self.style_at(words, self.modes.feed)?
             .ok_or_else(|| Fault::at(words.source, "no feed has been programmed: add F or FMAX"))
     }
@@ -128,8 +137,17 @@ impl Control<'_> {
 
     /// Runs a block's motion between the M functions that act as it starts and those that act as it ends.
     pub(super) fn with_m_functions(&mut self, words: &Words, motion: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        if self.sketching.is_some() {
+            return motion(self);
+        }
         words.m.iter().try_for_each(|m| self.m_at_start(m))?;
         motion(self)?;
+        let positions =
+            || words.all().any(|word| [ABSOLUTE, INCREMENTAL, POLAR].iter().any(|names| names.contains(&word.name)));
+        if words.m_word(89).or(words.m_word(99)).is_some() || (self.machining.after_every_move && positions()) {
+            self.machining.after_every_move = words.m_word(99).is_none();
+            self.run_cycle(Default::default(), words.source)?;
+        }
         // The retract comes before whatever else ends the block.
         if let Some(m) = words.m_word(140) {
             self.retract(&m.own, self.style_or_rapid(&m.own)?)?;
@@ -165,7 +183,6 @@ impl Control<'_> {
                 }
             }
             7..=9 => self.parameters.set_system(COOLANT, f64::from(m.code != 9)),
-            89 | 99 => return Err(m.word.fault("machining cycles are not supported: write the cycle's moves out")),
             92 => self
                 .driver
                 .assume(source, "M92 counts from a point that the machine's builder sets: taken as M91".into()),
@@ -187,9 +204,10 @@ impl Control<'_> {
             136 | 137 => self.modes.per_revolution = m.code == 136,
             144 => self.count_rotary_offset(true, source)?,
             // These act on the block's motion, or as it ends.
-            0 | 2 | 5 | 6 | 30 | 91 | 97 | 98 | 115 | 117 | 129 | 130 | 140 | 145 => {}
+            0 | 2 | 5 | 6 | 30 | 89 | 91 | 97..=99 | 115 | 117 | 129 | 130 | 140 | 145 => {}
             // These change neither the path nor what is cut.
             1 | 19 | 90 | 101 | 102 | 105..=108 | 112 | 113 | 118 | 124 | 132..=135 | 141..=143 | 148..=150 => {}
+            code if self.declared(CodeKind::M, code).is_some() => {}
             code => self.driver.assume(source, format!("M{code} is the machine builder's: taken to move nothing")),
         }
         Ok(())
@@ -202,7 +220,7 @@ impl Control<'_> {
             115 | 129 if self.driver.tcp.is_some() => self.set_tcp(None, m.own.source)?,
             117 => self.modes.rotary_in_mm = false,
             145 => self.count_rotary_offset(false, m.own.source)?,
-            _ => {}
+            code => self.builders_program(CodeKind::M, code, m.own.source).unwrap_or(Ok(()))?,
         }
         Ok(())
     }

@@ -52,12 +52,14 @@ pub(super) struct Parameters {
     shared: Vec<Option<f64>>,
     pub locals: Locals,
     texts: HashMap<u32, String>,
+    /// Those that the job gives.
+    preset: Vec<Parameter>,
 }
 
 impl Parameters {
     pub fn new(given: &BTreeMap<String, Value>) -> Outcome<Self> {
         let shared = vec![None; 2 * (HIGHEST as usize + 1)];
-        let mut parameters = Self { shared, locals: Locals::new(), texts: HashMap::new() };
+        let mut parameters = Self { shared, locals: Locals::new(), texts: HashMap::new(), preset: Vec::new() };
         for (name, value) in given {
             let mut scanner = Scanner::new(name.as_bytes(), 0, Source::default());
             match (Parameter::scan(&mut scanner).filter(|_| scanner.done()), value) {
@@ -67,10 +69,17 @@ impl Parameters {
                         "[variables] cannot set {name} so: Q, QL and QR take a number, as in Q10 = 2.5, and QS a text"
                     )));
                 }
-                (Some(parameter), Value::Number(number)) => parameters.set(parameter, Some(*number)),
+                (Some(parameter), Value::Number(number)) => {
+                    parameters.set(parameter, Some(*number));
+                    parameters.preset.push(parameter);
+                }
             }
         }
         Ok(parameters)
+    }
+
+    pub fn is_preset(&self, parameter: Parameter) -> bool {
+        self.preset.contains(&parameter)
     }
 
     pub fn get(&self, parameter: Parameter) -> Option<f64> {

@@ -38,11 +38,20 @@ impl Radius {
 
 impl Control<'_> {
     pub(super) fn positioning(&mut self, path: Path, scanner: &mut Scanner) -> Outcome {
-        let words = self.words(scanner, &path.names())?;
+        let words = self.path_words(scanner, &path.names())?;
         if let Some(word) = words.all().find(|word| word.name == "R" && word.is_size() && path != Path::RadiusArc) {
             return Err(word.fault("this block takes no radius: write R0, RL or RR"));
         }
         self.with_m_functions(&words, |control| control.motion(path, &words))
+    }
+
+    /// With the axes of a cylinder's surface renamed, while a contour on one is read.
+    pub(super) fn path_words(&mut self, scanner: &mut Scanner, names: &[&[&'static str]]) -> Outcome<Words> {
+        let mut words = self.words(scanner, names)?;
+        if let Some(unrolling) = self.sketching.as_mut().and_then(|sketching| sketching.unrolling.as_mut()) {
+            unrolling.rename(&mut words);
+        }
+        Ok(words)
     }
 
     fn motion(&mut self, path: Path, words: &Words) -> Outcome {
@@ -55,7 +64,9 @@ impl Control<'_> {
         }
         let style = self.style(words)?;
         self.modes.last_rate = style.rate;
-        if let Some(m) = [91, 92, 130].into_iter().find_map(|code| words.m_word(code)) {
+        if let Some(m) =
+            [91, 92, 130].into_iter().find_map(|code| words.m_word(code)).filter(|_| self.sketching.is_none())
+        {
             if !matches!(path, Path::Line | Path::SingleAxis) {
                 return Err(m.word.fault("this M function works only in L blocks: use one"));
             }
@@ -89,6 +100,7 @@ impl Control<'_> {
         for (index, &to) in points.iter().enumerate() {
             let extras = extras.map(|extras| start.towards(&extras, (index + 1) as f64 / points.len() as f64));
             let element = Element { arc, extras, ..Element::line(self.here, to, style) };
+            self.remember(self.flow.block_number(), &element);
             let element = self.datum.transform().element(element).blame(words.source)?;
             self.follow(Element { to: element.to + shift, ..element }, radius, path.is_straight())?;
             self.here = to;
@@ -97,7 +109,10 @@ impl Control<'_> {
     }
 
     /// Hands an element to the contour, starting or ending compensation with it.
-    fn follow(&mut self, element: Element, radius: Radius, straight: bool) -> Outcome {
+    pub(super) fn follow(&mut self, element: Element, radius: Radius, straight: bool) -> Outcome {
+        if self.sketching.is_some() {
+            return self.sketch_element(element, radius);
+        }
         let (plane, style) = (self.tool_plane(), element.style);
         match (self.compensation, radius) {
             (None, Radius::Side(_)) | (Some(_), Radius::Off) if !straight => {

@@ -64,7 +64,7 @@ pub(super) fn radius_word(words: &Words) -> Outcome<&Word> {
     radius.ok_or_else(|| Fault::at(words.source, "this block needs a radius other than 0: add R"))
 }
 
-fn sense(words: &Words) -> Outcome<f64> {
+pub(super) fn sense(words: &Words) -> Outcome<f64> {
     match words.get("DR").map(|word| word.given) {
         Some(Given::Sign(sense)) => Ok(sense),
         _ => Err(Fault::at(words.source, "the arc has no direction: add DR+ or DR-")),
@@ -73,7 +73,7 @@ fn sense(words: &Words) -> Outcome<f64> {
 
 impl Control<'_> {
     pub(super) fn set_pole(&mut self, scanner: &mut Scanner) -> Outcome {
-        let words = self.words(scanner, &[&ABSOLUTE[..3], &INCREMENTAL[..3]])?;
+        let words = self.path_words(scanner, &[&ABSOLUTE[..3], &INCREMENTAL[..3]])?;
         let mut unnamed = (0..3).filter(|&axis| !words.has(ABSOLUTE[axis]) && !words.has(INCREMENTAL[axis]));
         let plane = match (unnamed.next(), unnamed.next()) {
             (Some(axis), None) => Plane::across(axis),

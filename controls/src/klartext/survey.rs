@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::iso::Iso;
 use super::listing::Listing;
 use crate::scanner::Scanner;
 use crate::{SourceFile, Survey};
@@ -17,22 +18,43 @@ pub(crate) fn recognises(program: &SourceFile) -> bool {
     blocks.next().is_some_and(|mut first| first.eat("BEGIN") && first.eat("PGM"))
 }
 
+/// DIN/ISO opens with `%name G71`, or G70.
+pub(crate) fn is_iso(program: &SourceFile) -> bool {
+    let mut lines =
+        program.lines().map(|(_, _, line)| line.split(';').next().unwrap_or(line).trim().trim_end_matches(['*', ' ']));
+    lines.find(|line| !matches!(*line, "" | "%") && !line.starts_with('(')).is_some_and(|first| {
+        let first = first.to_uppercase();
+        first.trim_start_matches(|letter: char| matches!(letter, 'N' | ' ' | '0'..='9')).starts_with('%')
+            && (first.ends_with("G71") || first.ends_with("G70"))
+    })
+}
+
 pub(crate) fn survey(program: &Arc<SourceFile>) -> Survey {
     let mut survey = Survey::default();
     let mut seen: Vec<PathBuf> = vec![program.path.clone()];
     let (mut pending, mut buffer) = (vec![program.clone()], Vec::new());
     while let Some(file) = pending.pop() {
         let listing = Listing::new(file, 0);
-        for index in 0..listing.blocks.len() {
-            let mut scanner = listing.scan(index, &mut buffer);
+        let mut iso = Iso::default();
+        let mut visit = |mut scanner: Scanner| {
             let mut ahead = scanner.clone();
-            if !((ahead.eat("CALL") || ahead.eat("SEL")) && ahead.eat("PGM")) {
+            let calls = ahead.eat_any(&["CALL", "SEL", "CYCL DEF 12.1"]).is_some() && ahead.eat("PGM");
+            if !calls {
                 survey_block(&mut scanner, &mut survey);
-            } else if let Some(path) = listing.file.find_beside(ahead.rest().trim_matches('"'), "h")
+            } else if let Some(path) = listing.find_called(ahead.rest().trim_matches('"'))
                 && !seen.contains(&path)
             {
                 pending.extend(SourceFile::read(&path).map(Arc::new));
                 seen.push(path);
+            }
+        };
+        for index in 0..listing.blocks.len() {
+            let mut scanner = listing.scan(index, &mut buffer);
+            if listing.iso {
+                let twins = iso.translate(&mut scanner, index == 0).unwrap_or_default();
+                twins.iter().for_each(|twin| visit(Scanner::new(twin.as_bytes(), 0, scanner.source)));
+            } else {
+                visit(scanner);
             }
         }
     }
@@ -46,7 +68,10 @@ fn survey_block(scanner: &mut Scanner, survey: &mut Survey) {
     }
     if scanner.eat("PLANE") {
         survey.orients |= !scanner.sees("RESET") && !scanner.sees("AXIAL");
-    } else if scanner.eat_any(&["BEGIN", "END", "LBL", "CALL", "TOOL", "FN", "Q", "DECLARE"]).is_some() {
+    } else if scanner
+        .eat_any(&["BEGIN", "END", "LBL", "CALL", "TOOL", "FN", "Q", "DECLARE", "TCH", "GLOBAL", "PATTERN", "SEL"])
+        .is_some()
+    {
         return;
     }
     while !scanner.done() {

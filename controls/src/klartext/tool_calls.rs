@@ -92,6 +92,7 @@ impl Control<'_> {
 
     /// Loads the job's first tool if the program is about to move over the work with none.
     pub(super) fn ensure_tool(&mut self, source: Source) -> Outcome {
+        self.has_moved = true;
         if self.driver.tool().is_none() {
             self.at_rest(|control| control.driver.load_first_listed(control.tool.axis, source))?;
             self.publish_tool();

@@ -163,6 +163,17 @@ impl Words {
         Ok(())
     }
 
+    /// Gives words other names, and multiplies their values.
+    pub fn rename(&mut self, changes: &[(&str, &'static str, f64)]) {
+        for word in &mut self.list {
+            if let (Some((_, name, factor)), Given::Number(value)) =
+                (changes.iter().find(|change| change.0 == word.name), word.given)
+            {
+                (word.name, word.given) = (name, Given::Number(value * factor));
+            }
+        }
+    }
+
     pub fn all(&self) -> impl Iterator<Item = &Word> {
         self.list.iter()
     }

@@ -231,6 +231,21 @@ fn a_tool_table_is_cut_at_its_column_names() {
 }
 
 #[test]
+fn texts_are_cut_searched_and_read_as_numbers() {
+    run("QS1 = \"AB\" || TOCHAR( DAT+12.5 DECIMALS2 ) | QS2 = SUBSTR( SRC_QS1 BEG2 LEN4 ) | Q1 = TONUMB( SRC_QS2 ) | \
+         Q2 = STRLEN( SRC_QS1 ) | Q3 = INSTR( SRC_QS1 SEA_QS2 BEG0 ) + STRCOMP( SRC_QS1 SEA_QS2 ) | L XQ1 YQ2 ZQ3")
+    .assert_ends([12.5, 7.0, 3.0]);
+}
+
+#[test]
+fn a_circle_is_found_through_three_points_or_four() {
+    for function in [23, 24] {
+        let points = "Q30 = 8 | Q31 = 2 | Q32 = 3 | Q33 = 7 | Q34 = 0 | Q35 = -2 | Q36 = -2 | Q37 = 2";
+        run(&format!("{points} | FN {function}: Q20 = CDATA Q30 | L XQ20 YQ21 ZQ22")).assert_ends([3.0, 2.0, 5.0]);
+    }
+}
+
+#[test]
 fn what_the_builder_defines_is_assumed_once() {
     let run = run("M53 | CYCL DEF 332 TUNING ~ |  Q395=0 | L X1 M53");
     run.assert_ends([1.0, 0.0, 0.0]);
@@ -270,9 +285,8 @@ fn alarms_name_the_block_at_fault() {
         ("Q1 = 10 ^ 300 | L XQ1", 5, "check the block's values"),
         ("FN 14: ERROR = 1004", 4, "stops itself"),
         ("TOOL CALL 9 | L X1 RL F100", 5, "radius of tool 9"),
-        ("FL X10", 4, "FK"),
-        ("CYCL DEF 200 DRILLING", 4, "machining cycles"),
-        ("TCH PROBE 0.0", 4, "not understood"),
+        ("FN 25: PRESET = Z / +50 / -20", 4, "FN 25"),
+        ("FN 23: Q20 = CDATA Q30", 4, "no circle"),
     ] {
         run(blocks).assert_stops(line, complaint);
     }

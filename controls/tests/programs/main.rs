@@ -1,6 +1,9 @@
 //! Programs, and the paths or alarms that they must give.
 
+mod cycles;
+mod free_contours;
 mod gcode;
+mod iso;
 mod klartext;
 mod mutations;
 mod support;

@@ -10,6 +10,10 @@ const KLARTEXT: &str = "BLK FORM 0.1 Z X0 Y0 Z-9 | BLK FORM 0.2 IX9 Y9 Z0 | Q1 =
     CHF 3 | L X+50 | CT X+30 Y+40 | CC X+30 Y+20 | CP IPA+90 IZ-1 DR+ | CR X+20 Y+10 R+30 DR+ | DEP CT CCA90 R5 | LBL 1 | LP PR9 IPA5 | \
     CALL LBL 1 REP2 | PLANE SPATIAL SPA20 SPB0 SPC5 MOVE DIST5 SEQ+ | L Z5 M140 MB 5 | FUNCTION TCPM AXIS SPAT PATHCTRL VECTOR | L A9 C20 | \
     LN X1 Y2 Z3 NX0 NY0.6 NZ0.8 | TOOL CALL \"BALL\" Z DR+1 | CYCL DEF 19.1 A5 F90 ABST2";
+const CYCLES: &str = "FL AN+0 | FCT DR+ R10 CCX30 CCY10 | FLT X40 Y25 | CYCL DEF 205 Q200=2 Q201=-9 Q206=90 Q202=4 Q203=0 Q204=9 Q212=1 Q257=2 | \
+    CYCL DEF 220 Q216=0 Q217=0 Q244=40 Q245=0 Q246=90 Q247=0 Q241=3 Q200=2 Q203=0 Q204=9 | CYCL DEF 251 Q218=30 Q219=20 Q220=5 Q207=99 Q385=99 Q206=99 Q201=-2 Q200=2 Q203=0 Q366=1 | \
+    PATTERN DEF ROW1( X+0 Y+0 D+9 NUM2 ROT+0 Z+0 ) | CYCL CALL PAT FMAX | CYCL DEF 5.0 | CYCL DEF 5.1 2 | CYCL DEF 5.2 -2 | CYCL DEF 5.3 2 F9 | CYCL DEF 5.4 9 | CYCL DEF 5.5 F9 DR- | M99";
+const ISO: &str = "G01 G41 X20 Y20 | X60 | G25 R8 | Y50 | G40 X0 | I0 J0 | G13 G91 H+90 Z-3 | D01 Q1 P01 +Q1 P02 +2 | G98 L1 | L1,2 | G83 P01 -2 P02 -9 P03 -4 P04 0 P05 80 | G79";
 const GCODE: &str = "% | O12 | G21 T1 M6 | G0 G43 H1 X0. Y0. Z5. S900 M3 | G1 Z0. F90. | G2 X10. I5. P2 | G18 G3 X0. R6. | G4 P5 | \
     G68.2 P1 Q123 X1. I10. J20. | G53.1 | G69 G43.5 | G1 X3. I0. J1. K1. | G93 A5. F9. | G91 G28 Z1. | M30";
 
@@ -18,9 +22,14 @@ fn damaged_programs_never_panic() {
     let scraps =
         ["0", "-", ".", "9999", " ", "\n", "Q1", "~", ";", "\"", "(", "é", "R0", "RR", "I", "0.0001", "M", "/"];
     let rounds = std::env::var("PROVEOUT_MUTATIONS").map_or(3000, |count| count.parse().unwrap());
-    for (dialect, text) in
-        [(Dialect::Heidenhain, program(KLARTEXT)), (Dialect::Fanuc, GCODE.into()), (Dialect::LinuxCnc, GCODE.into())]
-    {
+    for (dialect, text) in [
+        (Dialect::Heidenhain, program(KLARTEXT)),
+        (Dialect::Heidenhain, program(CYCLES)),
+        (Dialect::Heidenhain, program(crate::cycles::SL)),
+        (Dialect::HeidenhainIso, crate::iso::program(ISO)),
+        (Dialect::Fanuc, GCODE.into()),
+        (Dialect::LinuxCnc, GCODE.into()),
+    ] {
         assert_eq!(run_file(file(&text), dialect, None, &settings()).fault, None);
         for seed in 0..rounds {
             let (mut random, mut damaged) = (fastrand::Rng::with_seed(seed), file(&text).text);

@@ -54,9 +54,18 @@ pub fn settings() -> Settings {
 }
 
 pub fn run_file(file: SourceFile, dialect: Dialect, machine: Option<&str>, settings: &Settings) -> Run {
+    run_on(
+        file,
+        dialect,
+        machine.map(|name| Machine::from_toml(builtin_machine_file(name).unwrap()).unwrap()),
+        settings,
+    )
+}
+
+pub fn run_on(file: SourceFile, dialect: Dialect, machine: Option<Machine>, settings: &Settings) -> Run {
     let (file, placement) = (Arc::new(file), Placement { origin: Some(Vec3::z() * 100.0), ..Placement::default() });
     let setup = match machine {
-        Some(name) => Setup::new(Machine::from_toml(builtin_machine_file(name).unwrap()).unwrap(), &placement),
+        Some(machine) => Setup::new(machine, &placement),
         None => Setup::generic(&dialect.survey(&file).rotaries(), &placement),
     };
     let mut run = Run { machine: Some(setup.machine().clone()), ..Run::default() };

@@ -1,0 +1,332 @@
+//! DIN/ISO. Nearly every block has a Klartext twin, so each is put into Klartext as it is reached.
+
+use std::fmt::Write;
+
+use super::parameters::Parameter;
+use crate::fault::Outcome;
+use crate::scanner::Scanner;
+
+/// The modes that Klartext lacks.
+#[derive(Clone, Default)]
+pub(super) struct Iso {
+    incremental: bool,
+    /// The G code of the path: 0 to 3, 5, 6, 10 to 13, 15 or 16.
+    path: u32,
+    clockwise: bool,
+}
+
+struct Word {
+    letter: char,
+    /// As written; may be empty.
+    value: String,
+    incremental: bool,
+}
+
+#[derive(Default)]
+struct Block {
+    codes: Vec<u32>,
+    words: Vec<Word>,
+    /// From P01 on.
+    numbered: Vec<String>,
+    /// From the first M function that has words of its own, which are as in Klartext.
+    tail: String,
+}
+
+/// Old cycles: the G code, the Klartext cycle, and its parts, in which `#n` stands for Pn.
+const DOTTED: [(u32, u32, &[&str]); 14] = [
+    (83, 1, &["#1", "#2", "#3", "#4", "#5"]),
+    (84, 2, &["#1", "#2", "#3", "#4"]),
+    (85, 17, &["#1", "#2", "#3"]),
+    (86, 18, &["#1", "#2"]),
+    (74, 3, &["#1", "#2", "#3 F#4", "#5", "#6", "#7"]),
+    (75, 4, &["#1", "#2", "#3 F#4", "#5", "#6", "#7 DR- R#8"]),
+    (76, 4, &["#1", "#2", "#3 F#4", "#5", "#6", "#7 DR+ R#8"]),
+    (77, 5, &["#1", "#2", "#3 F#4", "#5", "#6 DR-"]),
+    (78, 5, &["#1", "#2", "#3 F#4", "#5", "#6 DR+"]),
+    (56, 15, &["#1 T#2", "#3 F#4 A#5"]),
+    (57, 6, &["#1 T#2", "#3 F#4 A#5", "#6 F#7"]),
+    (58, 16, &["#1 T#2", "#3 F#4 DR- F#5"]),
+    (59, 16, &["#1 T#2", "#3 F#4 DR+ F#5"]),
+    (39, 12, &["PGM #1"]),
+];
+
+/// A sign and a number or parameter, as written.
+fn value(scanner: &mut Scanner) -> String {
+    let mark = scanner.mark();
+    scanner.sign();
+    if scanner.decimal(b".,").is_none() {
+        Parameter::scan(scanner);
+    }
+    scanner.text_from(mark)
+}
+
+/// What is left of the block, without the `*` that may end it.
+fn rest(scanner: &mut Scanner) -> String {
+    scanner.rest().trim_end_matches('*').trim().to_owned()
+}
+
+impl Block {
+    fn word(&self, letter: char) -> Option<&Word> {
+        self.words.iter().find(|word| word.letter == letter)
+    }
+
+    fn value(&self, letter: char) -> &str {
+        self.word(letter).map_or("", |word| &word.value)
+    }
+
+    /// Some words in Klartext's spelling: each letter of `letters` by the name at its place in `names`.
+    fn spell(&self, letters: &str, names: &[&str]) -> String {
+        let mut text = String::new();
+        for word in &self.words {
+            if let Some(index) = letters.find(word.letter) {
+                let name = names.get(index).map_or(word.letter.to_string(), |name| (*name).to_owned());
+                let step = word.incremental && !word.value.is_empty() && !matches!(word.letter, 'F' | 'M' | 'S' | 'L');
+                let _ = write!(text, " {}{name}{}", if step { "I" } else { "" }, word.value);
+            }
+        }
+        text
+    }
+
+    fn axes(&self) -> String {
+        self.spell("XYZUVWABC", &[])
+    }
+
+    fn tool_axis(&self) -> &'static str {
+        [(17, "Z"), (18, "Y"), (19, "X")]
+            .into_iter()
+            .find(|(code, _)| self.codes.contains(code))
+            .map_or("", |(_, axis)| axis)
+    }
+
+    fn fill(&self, pattern: &str) -> String {
+        (1..=9).fold(pattern.to_owned(), |text, index| {
+            text.replace(&format!("#{index}"), self.numbered.get(index - 1).map_or("", String::as_str))
+        })
+    }
+}
+
+impl Iso {
+    /// The block's Klartext twins. `is_first` tells the program's start from its end.
+    pub fn translate(&mut self, scanner: &mut Scanner, is_first: bool) -> Outcome<Vec<String>> {
+        match scanner.peek() {
+            Some(b'%') => {
+                let name = rest(scanner)[1..].trim().to_owned();
+                let unit =
+                    [("G71", "MM"), ("G70", "INCH")].into_iter().find(|(code, _)| name.to_uppercase().ends_with(code));
+                return Ok(vec![unit.map_or(format!("CALL PGM {name}"), |(_, unit)| {
+                    format!("{} PGM {unit}", if is_first { "BEGIN" } else { "END" })
+                })]);
+            }
+            Some(b'Q') => return Ok(vec![rest(scanner)]),
+            _ => {}
+        }
+        let mut block = Block::default();
+        while let Some(letter) = scanner.peek().filter(|&letter| letter != b'*') {
+            if !letter.is_ascii_uppercase() {
+                return Err(scanner.expected("a letter and its value"));
+            }
+            let mark = scanner.mark();
+            scanner.advance();
+            match letter {
+                b'G' => match scanner.integer().ok_or_else(|| scanner.expected("the G code's number"))? {
+                    code @ (90 | 91) => self.incremental = code == 91,
+                    code @ (400..=499) => return Ok(vec![format!("TCH PROBE {code} {}", rest(scanner))]),
+                    code @ (120..=125 | 127..=129 | 139 | 200..=399) => {
+                        return Ok(vec![format!(
+                            "CYCL DEF {} {}",
+                            if code < 200 { code - 100 } else { code },
+                            rest(scanner)
+                        )]);
+                    }
+                    code @ (0..=7
+                    | 10..=13
+                    | 15..=19
+                    | 24..=31
+                    | 36..=44
+                    | 51
+                    | 53..=59
+                    | 62
+                    | 72..=80
+                    | 83..=86
+                    | 94
+                    | 98
+                    | 99) => block.codes.push(code),
+                    code => {
+                        return Err(scanner
+                            .fault_from(mark, format!("G{code} is not supported and may move the machine: check it")));
+                    }
+                },
+                b'P' => {
+                    let digits: Vec<u8> = [(); 2]
+                        .iter()
+                        .filter_map(|()| scanner.touching().filter(u8::is_ascii_digit).inspect(|_| scanner.advance()))
+                        .collect();
+                    let index = digits.iter().fold(0, |index, digit| index * 10 + usize::from(digit - b'0'));
+                    block.numbered.resize(block.numbered.len().max(index).max(1), String::new());
+                    // A side's axis, an F, or a name may stand before the value.
+                    let mark = scanner.mark();
+                    if block.codes.contains(&39) || scanner.sees("\"") {
+                        scanner.take_while(|byte| !matches!(byte, b' ' | b'*'));
+                    } else {
+                        scanner.eat_any(&["X", "Y", "Z", "F"]);
+                        value(scanner);
+                    }
+                    block.numbered[index.max(1) - 1] = scanner.text_from(mark);
+                }
+                b'Q' if Parameter::scan(&mut scanner.rewound(mark)).is_some() => {
+                    block.words.push(Word {
+                        letter: 'Q',
+                        value: String::from_utf8_lossy(
+                            scanner.take_while(|byte| byte.is_ascii_digit() || byte == b'L' || byte == b'R'),
+                        )
+                        .into(),
+                        incremental: false,
+                    });
+                }
+                b'M' if matches!(scanner.clone().integer(), Some(94 | 103 | 112 | 118 | 120 | 128 | 138 | 140)) => {
+                    block.tail = format!(" M{}", rest(scanner))
+                }
+                b'T' | b'L' if scanner.sees("\"") => {
+                    let name = super::listing::quoted(scanner).unwrap_or_default();
+                    let count = String::from_utf8_lossy(
+                        scanner.take_while(|byte| byte.is_ascii_digit() || b",.".contains(&byte)),
+                    )
+                    .into_owned();
+                    block.words.push(Word {
+                        letter: letter.into(),
+                        value: format!("\"{name}\"{count}"),
+                        incremental: false,
+                    });
+                }
+                b'D' if matches!(scanner.touching(), Some(b'L' | b'R')) => {
+                    let name = scanner.eat_any(&["L", "R", "R2"]).unwrap_or_default();
+                    let _ = write!(block.tail, " D{name}{}", value(scanner));
+                }
+                _ => block.words.push(Word {
+                    letter: letter.into(),
+                    value: value(scanner),
+                    incremental: self.incremental,
+                }),
+            }
+        }
+        scanner.eat("*");
+        if !scanner.done() {
+            return Err(scanner.expected("the end of the block, after its `*`"));
+        }
+        Ok(self.definition(&block).unwrap_or_else(|| self.motion(&block)))
+    }
+
+    /// Every block that is no path.
+    fn definition(&self, block: &Block) -> Option<Vec<String>> {
+        let has = |code: u32| block.codes.contains(&code);
+        if let Some((_, cycle, parts)) = DOTTED.iter().find(|(code, ..)| has(*code)) {
+            let parts =
+                parts.iter().zip(1..).map(|(part, index)| format!("CYCL DEF {cycle}.{index} {}", block.fill(part)));
+            return Some([format!("CYCL DEF {cycle}.0")].into_iter().chain(parts).collect());
+        }
+        let m = block.spell("M", &[]) + &block.tail;
+        let twin = match block.codes.iter().find(
+            |code| matches!(code, 4 | 24..=28 | 30 | 31 | 36..=38 | 51 | 53..=55 | 62 | 72 | 73 | 79 | 80 | 98 | 99),
+        ) {
+            Some(4) => format!("CYCL DEF 9.1 {}", block.value('F')),
+            Some(24) => format!("CHF {}{}{m}", block.value('R'), block.spell("F", &[])),
+            Some(25..=27) => format!("RND R{}{}{m}", block.value('R'), block.spell("F", &[])),
+            Some(28) => format!("CYCL DEF 8.1{}", block.axes()),
+            Some(30) => format!("BLK FORM 0.1 {}{}", block.tool_axis(), block.axes().replace('I', "")),
+            Some(31) => format!("BLK FORM 0.2{}", block.axes()),
+            Some(37) => {
+                return Some(vec!["CYCL DEF 14.0".into(), format!("CYCL DEF 14.1 {}", block.numbered.join(" /"))]);
+            }
+            Some(38) => format!("STOP{m}"),
+            Some(53) => block.fill("CYCL DEF 7.1 ##1"),
+            Some(54) if block.axes().is_empty() => "TRANS DATUM RESET".into(),
+            Some(54) => format!("CYCL DEF 7.1{}", block.axes()),
+            Some(55) => return Some(vec![block.fill("TCH PROBE 0.0 #1 #2"), format!("TCH PROBE 0.1{}", block.axes())]),
+            Some(72) => format!("CYCL DEF 11.1 {}", block.value('F')),
+            Some(73) => format!("CYCL DEF 10.1{}", block.spell("H", &["ROT"])),
+            Some(79) => format!("CYCL CALL{m}"),
+            Some(80) => format!("CYCL DEF 19.1{}{}", block.axes(), block.spell("F", &[])),
+            Some(98) => format!("LBL {}", block.value('L')),
+            Some(99) => format!("TOOL DEF {} L{} R{}", block.value('T'), block.value('L'), block.value('R')),
+            Some(_) => m,
+            None if block.word('D').is_some() => function(block),
+            None if block.word('T').is_some() || block.word('S').is_some() => {
+                let call = format!("TOOL CALL {} {}{}", block.value('T'), block.tool_axis(), block.spell("S", &[]));
+                let (deltas, tail) =
+                    if block.tail.starts_with(" D") { (block.tail.as_str(), "") } else { ("", block.tail.as_str()) };
+                return Some(vec![call + deltas, format!("L{}{}{tail}", block.axes(), block.spell("FM", &[]))]);
+            }
+            None => {
+                let written = block.word('L')?.value.as_str();
+                let (label, count) = written.rsplit_once([',', '.']).unwrap_or((written, "0"));
+                if count.trim_matches('0').is_empty() {
+                    format!("CALL LBL {label}")
+                } else {
+                    format!("CALL LBL {label} REP {count}")
+                }
+            }
+        };
+        Some(vec![twin])
+    }
+
+    fn motion(&mut self, block: &Block) -> Vec<String> {
+        let has = |code: u32| block.codes.contains(&code);
+        self.path = block
+            .codes
+            .iter()
+            .copied()
+            .rfind(|code| matches!(code, 0..=3 | 5 | 6 | 10..=13 | 15 | 16))
+            .unwrap_or(self.path);
+        if matches!(self.path, 2 | 3 | 12 | 13) {
+            self.clockwise = self.path % 10 == 2;
+        }
+        let (centre, axes, sense) =
+            (block.spell("IJK", &["X", "Y", "Z"]), block.axes(), if self.clockwise { "DR-" } else { "DR+" });
+        let polar = block.spell("RH", &["PR", "PA"]);
+        let names_arc = block.codes.iter().any(|code| matches!(code, 2 | 3 | 5));
+        let path = match self.path {
+            _ if has(7) => axes,
+            2 | 3 | 5 if block.word('R').is_some() => format!("CR{axes} R{} {sense}", block.value('R')),
+            2 | 3 | 5 if !axes.is_empty() || names_arc => format!("C{axes} {sense}"),
+            6 if !axes.is_empty() => format!("CT{axes}"),
+            10 | 11 if !polar.is_empty() => format!("LP{polar}{axes}"),
+            // A helix takes its direction from the G code alone.
+            12 | 13 | 15 if block.word('H').is_some_and(|word| word.incremental) => {
+                format!("CP IPA{}{}{axes} {sense}", &sense[2..], block.value('H').trim_start_matches(['+', '-']))
+            }
+            12 | 13 | 15 if !polar.is_empty() => format!("CP{}{axes} {sense}", block.spell("H", &["PA"])),
+            16 if !polar.is_empty() => format!("CTP{polar}{axes}"),
+            _ => format!("L{axes}"),
+        };
+        let side =
+            [(40, " R0"), (41, " RL"), (42, " RR"), (43, " R+"), (44, " R-")].into_iter().find(|(code, _)| has(*code));
+        let feed = block.spell("F", &[]);
+        let rate = if self.path % 10 == 0 { " FMAX" } else { &feed };
+        let mut twins = Vec::from_iter((has(29) || !centre.is_empty()).then(|| format!("CC{centre}")));
+        // An F beside G00 is kept for later.
+        twins.extend((self.path % 10 == 0 && !feed.is_empty()).then(|| format!("L{feed}")));
+        let unknown = block.spell("ENOQ", &[]);
+        twins.push(format!(
+            "{path}{}{rate}{unknown}{}{}",
+            side.map_or("", |(_, word)| word),
+            block.spell("M", &[]),
+            block.tail
+        ));
+        twins
+    }
+}
+
+/// The D functions.
+fn function(block: &Block) -> String {
+    let number: u32 = block.value('D').parse().unwrap_or(u32::MAX);
+    let pattern = match number {
+        0 => "= #1",
+        1..=4 | 8 | 13 => {
+            ["= #1 + #2", "= #1 - #2", "= #1 * #2", "= #1 DIV #2"].get(number as usize - 1).unwrap_or(&"= #1 OF #2")
+        }
+        5..=7 => "= OF #1",
+        9..=12 => return format!("FN {number}: {}", block.fill("IF #1 TO #2 GOTO LBL #3")),
+        _ => return format!("FN {}: {}", block.value('D'), block.fill("ERROR = #1")),
+    };
+    format!("FN {number}: Q{} {}", block.value('Q'), block.fill(pattern))
+}
