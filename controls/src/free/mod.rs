@@ -24,7 +24,7 @@ pub(crate) enum Unsolved {
     Undetermined(usize),
 }
 
-/// The shortest contour that does not cross itself, and whether there were others.
+/// A short contour that does not cross itself, and whether there were others.
 pub(crate) fn solve(elements: &[Free], start: Known) -> Result<(Vec<Curve>, bool), Unsolved> {
     let mut chains = vec![Chain::new(elements, start)];
     for index in 0..elements.len() {

@@ -131,11 +131,12 @@ impl<'a> Chain<'a> {
         self.shapes()[..count].iter().map(Shape::curve).collect()
     }
 
-    /// Less is likelier to be what the drawing means.
+    /// Less is likelier to be what the drawing means. Lines count more, as one seldom runs on through a circle it meets.
     pub fn cost(&self) -> f64 {
         let curves = self.settled();
         let unsettled = (self.values.len() - curves.len()) as f64;
-        curves.iter().map(Curve::length).sum::<f64>() + 1e6 * f64::from(crosses_itself(&curves)) + 1e7 * unsettled
+        let weighed = |curve: &Curve| curve.length() * curve.radius().map_or(4.0, |_| 1.0);
+        curves.iter().map(weighed).sum::<f64>() + 1e6 * f64::from(crosses_itself(&curves)) + 1e7 * unsettled
     }
 
     /// Or the first element that is not fixed.

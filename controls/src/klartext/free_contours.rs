@@ -113,7 +113,7 @@ impl Control<'_> {
         })?;
         if ambiguous {
             let message = format!(
-                "the FK contour from line {} has several solutions: the shortest that does not cross itself is taken, whatever FSELECT says",
+                "the FK contour from line {} has several solutions: a short one that does not cross itself is taken, whatever FSELECT says",
                 sources[0].line
             );
             self.driver.assume(sources[0], message);

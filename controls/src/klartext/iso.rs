@@ -301,10 +301,10 @@ impl Iso {
         let side =
             [(40, " R0"), (41, " RL"), (42, " RR"), (43, " R+"), (44, " R-")].into_iter().find(|(code, _)| has(*code));
         let feed = block.spell("F", &[]);
-        let rate = if self.path % 10 == 0 { " FMAX" } else { &feed };
+        let rate = if self.path.is_multiple_of(10) { " FMAX" } else { &feed };
         let mut twins = Vec::from_iter((has(29) || !centre.is_empty()).then(|| format!("CC{centre}")));
         // An F beside G00 is kept for later.
-        twins.extend((self.path % 10 == 0 && !feed.is_empty()).then(|| format!("L{feed}")));
+        twins.extend((self.path.is_multiple_of(10) && !feed.is_empty()).then(|| format!("L{feed}")));
         let unknown = block.spell("ENOQ", &[]);
         twins.push(format!(
             "{path}{}{rate}{unknown}{}{}",

@@ -108,6 +108,39 @@ fn pockets_are_cleared_to_their_walls_and_no_further() {
 }
 
 #[test]
+fn each_milling_cycle_reaches_as_far_as_its_shape() {
+    let face = "Q225=0 Q226=0 Q227=0 Q386=-6 Q218=40 Q219=20 Q369=0 Q253=750 Q357=2 Q389=0";
+    for (cycle, min, max) in [
+        ("208 Q334=1 Q335=18", [-4.0, -4.0], [4.0, 4.0]),
+        ("210 Q216=10 Q217=0 Q218=40 Q219=12 Q224=0", [-5.0, -1.0], [25.0, 1.0]),
+        ("211 Q216=0 Q217=0 Q244=60 Q219=12 Q245=0 Q248=90", [-1.0, -1.0], [31.0, 31.0]),
+        ("212 Q216=5 Q217=5 Q218=40 Q219=30 Q220=6 Q221=0", [-10.0, -5.0], [20.0, 15.0]),
+        ("214 Q216=0 Q217=9 Q222=28 Q223=30", [-10.0, -1.0], [10.0, 19.0]),
+        ("254 Q219=12 Q375=60 Q367=0 Q216=0 Q217=0 Q376=90 Q248=90 Q377=1", [-31.0, -1.0], [1.0, 31.0]),
+        (&format!("232 {face}"), [-7.0, 0.0], [47.0, 20.0]),
+    ] {
+        assert_reaches(
+            &in_work(&run(&format!("CYCL DEF {cycle} {SHAPE} | L Z30 FMAX M99"))),
+            [min[0], min[1], -6.0],
+            max,
+        );
+    }
+}
+
+#[test]
+fn cycles_that_work_from_outside_keep_off_their_stud() {
+    for cycle in [
+        "215 Q216=0 Q217=0 Q222=22 Q223=20",
+        "267 Q335=20 Q239=2 Q253=750",
+        "256 Q218=20 Q219=20 Q220=10 Q424=30 Q425=30",
+    ] {
+        let points = in_work(&run(&format!("CYCL DEF {cycle} {SHAPE} | L Z30 FMAX M99")));
+        let nearest = points.iter().map(|point| point.xy().norm()).fold(f64::INFINITY, f64::min);
+        assert!((nearest - 15.0).abs() < 0.01, "{cycle}: {nearest}");
+    }
+}
+
+#[test]
 fn a_stud_is_left_standing() {
     let points = in_work(&run(&format!("CYCL DEF 257 Q223=20 Q222=44 {SHAPE} | L Z30 FMAX M99")));
     assert!(points.iter().all(|point| point.xy().norm() > 14.99));

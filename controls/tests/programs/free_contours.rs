@@ -20,3 +20,12 @@ fn a_contour_that_is_open_or_at_odds_with_itself_is_refused() {
     on(None, "FL AN+30 | L X5").assert_stops(4, "not determined");
     on(None, "FL X10 Y10 AN+0").assert_stops(4, "no FK contour fits");
 }
+
+#[test]
+fn a_line_stops_at_the_first_circle_it_meets_and_the_choice_is_reported() {
+    let run = on(None, "FL AN+0 | FC DR- R10 CCX48 CCY-6 | FL X0 Y-12 AN+180");
+    run.assert_visits(&[[40.0, 0.0, 0.0], [58.0, -6.0, 0.0], [40.0, -12.0, 0.0]]);
+    assert!(run.moves.iter().all(|motion| (motion.to.tip.x - 48.0).hypot(motion.to.tip.y + 6.0) > 9.99));
+    run.assert_visits(&[[48.0, 4.0, 0.0], [48.0, -16.0, 0.0]]);
+    assert!(run.assumptions[0].contains("several solutions"));
+}
