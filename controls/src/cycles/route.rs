@@ -86,6 +86,40 @@ impl Route {
         points.iter().fold(self, |route, point| route.across(*point, rate))
     }
 
+    /// Down to a height no more steeply than `slope`, to and fro along the start of a path that begins here.
+    /// A path that is too short for that is left alone.
+    pub fn swing_down(
+        &mut self,
+        path: &[Vec2],
+        longest: f64,
+        height: f64,
+        slope: f64,
+        rate: Rate,
+    ) -> Result<(), String> {
+        let (mut swing, mut length) = (vec![(self.at, 0.0)], 0.0);
+        for pair in path.windows(2).filter(|pair| pair[0] != pair[1]) {
+            let (whole, room) = ((pair[1] - pair[0]).norm(), longest - length);
+            length += whole.min(room);
+            swing.push((pair[0].lerp(&pair[1], (room / whole).min(1.0)), length));
+            if whole >= room {
+                break;
+            }
+        }
+        if length < longest / 20.0 {
+            return Ok(());
+        }
+        let count = super::step_count(height - self.height, 2.0 * length * slope)?;
+        let fall = (height - self.height) / (2.0 * length * f64::from(count));
+        let back = swing.iter().rev().skip(1).map(|&(point, along)| (point, 2.0 * length - along));
+        for _ in 0..count {
+            let start = self.height;
+            for (point, along) in swing.iter().copied().skip(1).chain(back.clone()) {
+                self.go(point, start + fall * along, rate);
+            }
+        }
+        Ok(())
+    }
+
     /// A half circle to a point. `sense` is 1 for counter-clockwise.
     pub fn half_circle(&mut self, to: Vec2, sense: f64, height: f64, rate: Rate) -> &mut Self {
         self.curve(&Curve::arc((self.at + to) / 2.0, self.at, PI * sense), height, rate)

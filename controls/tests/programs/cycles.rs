@@ -176,6 +176,23 @@ fn a_contour_pocket_is_cleared_round_its_island() {
 }
 
 #[test]
+fn a_tool_with_a_ramp_angle_goes_no_more_steeply_into_the_work() {
+    let mut settings = settings();
+    settings.tools[0].ramp_angle = Some(5.0);
+    let pocket = |manner| format!("CYCL DEF 251 Q218=60 Q219=40 Q220=5 Q366={manner} {SHAPE} | L Z30 FMAX M99");
+    for blocks in [pocket(1), pocket(2), SL.replace("Q19=0", "Q19=200")] {
+        let run = run_file(file(&program(&blocks)), Dialect::Heidenhain, None, &settings);
+        let mut deepest = 0.0;
+        for motion in &run.moves {
+            let (travel, gained) = (motion.to.tip - motion.from.tip, deepest - motion.to.tip.z);
+            assert!(gained <= travel.xy().norm() * 5.05_f64.to_radians().tan() + 1e-9, "{blocks}: {motion:?}");
+            deepest = motion.to.tip.z.min(deepest);
+        }
+        assert!(run.fault.is_none() && deepest < -3.99);
+    }
+}
+
+#[test]
 fn a_contour_train_keeps_the_radius_and_the_allowance() {
     let blocks = "CYCL DEF 14.0 | CYCL DEF 14.1 1 | CYCL DEF 25 Q1=-3 Q3=1 Q5=0 Q7=30 Q10=-3 Q11=100 Q12=400 Q15=0 | \
         L Z30 FMAX M99 | M2 | LBL 1 | L X0 Y0 RL | L X50 | L Y40 | LBL 0";

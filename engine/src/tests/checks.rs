@@ -1,12 +1,13 @@
 //! Each kind of finding, in a scene whose answer is plain.
 
-use super::Go::{Feed, Rapid, Stopped};
+use super::Go::{Feed, Oriented, Rapid, Stopped};
 use super::*;
 
 on_both_engines!(
     a_holder_meets_the_stock_of_its_moment,
     a_trailing_shank_is_clear_and_a_leading_one_is_not,
     rapids_and_a_stopped_spindle_may_not_cut,
+    an_oriented_bar_spares_the_wall_but_its_holder_still_counts,
     a_finished_path_can_be_run_again_as_rapids,
     the_needed_stickout_and_flutes_just_clear,
     near_misses_are_measured,
@@ -51,6 +52,16 @@ fn a_trailing_shank_is_clear_and_a_leading_one_is_not(rig: &mut Rig) {
     // Rising at a slant, the shank is first at material that the cutter removes in the same move.
     job.go(Rapid, [30.0, 30.0, -20.0]).go(Feed, [31.0, 30.0, 5.0]);
     assert_eq!(rig.findings(&job), [(SHANK, 4)]);
+}
+
+fn an_oriented_bar_spares_the_wall_but_its_holder_still_counts(rig: &mut Rig) {
+    let mut job = plate(&[held(mill(6.0, 0.0), 20.0, 20.0)]);
+    job.place([30.0, 30.0, 5.0]).go(Feed, [30.0, 30.0, -10.0]);
+    let bored = rig.run(&job).0.removed_mm3();
+    job.go(Oriented, [31.0, 30.0, -10.0]).go(Oriented, [31.0, 30.0, 5.0]);
+    assert_eq!((rig.run(&job).0.removed_mm3(), rig.findings(&job)), (bored, vec![]));
+    job.go(Oriented, [31.0, 30.0, -22.0]);
+    assert_eq!(rig.findings(&job), [(HOLDER, 4)]);
 }
 
 fn rapids_and_a_stopped_spindle_may_not_cut(rig: &mut Rig) {

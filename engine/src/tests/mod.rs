@@ -63,7 +63,7 @@ impl Go {
         Order {
             source: Source { file: 0, line },
             pace,
-            spindle_rpm: (self != Go::Stopped).then_some(1000.0),
+            spindle_rpm: (!matches!(self, Go::Stopped | Go::Oriented)).then_some(1000.0),
             oriented: self == Go::Oriented,
         }
     }

@@ -176,6 +176,21 @@ impl Call<'_, '_> {
         }
     }
 
+    /// How steeply the tool may ramp, which a parameter asks for. `None` where it plunges straight.
+    pub fn ramp_slope(&mut self, parameter: u32) -> Made<Option<f64>> {
+        let Some(degrees) = self.control.driver.tool().and_then(|tool| tool.ramp_angle) else {
+            let message = "the tool's ramp angle is not known, so cycles plunge straight: give a tool table with ANGLE";
+            self.assumptions.push(message.into());
+            return Ok(None);
+        };
+        if degrees == 0.0 {
+            return Err(format!(
+                "the tool may not plunge on a slope, as its ANGLE is 0: set it in the table, or Q{parameter}=0"
+            ));
+        }
+        Ok((degrees < 90.0).then(|| degrees.abs().to_radians().tan()))
+    }
+
     /// Counter-clockwise is 1, for a tool inside a wall. Climb milling turns with the spindle.
     pub fn sense(&self, climb: f64) -> f64 {
         (if climb < 0.0 { -1.0 } else { 1.0 }) * self.route.style.spindle_rpm.map_or(1.0, f64::signum)

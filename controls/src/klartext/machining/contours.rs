@@ -84,11 +84,17 @@ impl Call<'_, '_> {
         infeed: f64,
         [plunge, feed, retract]: [Rate; 3],
     ) -> Made {
+        let ramps = self.cycle.number == 22 && self.number(19) != Ok(0.0);
+        let ramp = if ramps { self.ramp_slope(19)?.zip(Some(self.feed(19)?)) } else { None };
+        let longest_swing = 4.0 * self.radius()?;
         let mut above = heights.top;
         self.route.rapid_to(heights.out);
         for level in heights.levels(infeed)? {
             for pass in passes.iter().take(if self.route.is_full() { 0 } else { usize::MAX }) {
                 let route = self.route.across(pass[0], Rate::Rapid).rapid_to(above + heights.safe - heights.top);
+                if let Some((slope, rate)) = ramp {
+                    route.along_axis(above, plunge).swing_down(pass, longest_swing, level, slope, rate)?;
+                }
                 route.along_axis(level, plunge).through(pass, feed).along_axis(heights.safe, retract);
             }
             above = level;

@@ -240,22 +240,7 @@ impl Call<'_, '_> {
     fn enter(&mut self, outline: &Outline, inset: f64, [above, level]: [f64; 2], milling: &Milling) -> Made {
         let (manner, spine, room) =
             (self.number(366)?, outline.spine(), (outline.half_width() - inset).min(self.radius()? / 2.0));
-        let slope = match self.control.driver.tool().and_then(|tool| tool.ramp_angle).filter(|_| manner != 0.0) {
-            Some(0.0) => {
-                return Err(
-                    "the tool may not plunge on a slope, as its ANGLE is 0: set it in the table, or Q366=0".into()
-                );
-            }
-            Some(degrees) => Some(degrees.abs().to_radians().tan()).filter(|_| degrees < 90.0),
-            None if manner == 0.0 => None,
-            None => {
-                self.assumptions.push(
-                    "the tool's ramp angle is not known, so cycles plunge straight: give a tool table with ANGLE"
-                        .into(),
-                );
-                None
-            }
-        };
+        let slope = if manner == 0.0 { None } else { self.ramp_slope(366)? };
         let (start, feed) = (self.route.at, milling.feed);
         match slope {
             Some(slope) if (manner == 1.0 || spine.length() < room) && room > 0.05 => {
