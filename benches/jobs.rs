@@ -9,12 +9,17 @@ use std::time::Instant;
 
 use proveout::{Backend, Options};
 
-const RUNS: usize = 3;
+const RUNS: usize = 9;
 
 fn seconds(work: impl FnOnce()) -> f64 {
     let start = Instant::now();
     work();
     start.elapsed().as_secs_f64()
+}
+
+fn median(mut values: [f64; RUNS]) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[RUNS / 2]
 }
 
 fn main() {
@@ -27,13 +32,15 @@ fn main() {
             .map(|job| ["test-parts", job].iter().collect())
             .into();
     }
-    println!("best of {RUNS} runs, in seconds\n{:>8} {:>8} {:>7}  job", "checked", "cut only", "checks");
+    println!("medians of {RUNS} runs, in seconds\n{:>8} {:>8} {:>7}  job", "checked", "cut only", "checks");
     for job in jobs {
-        let [mut checked, mut cut_only] = [f64::INFINITY; 2];
-        for _ in 0..RUNS {
-            checked = checked.min(seconds(|| assert_eq!(proveout::check(&job, &options).error, None)));
-            cut_only = cut_only.min(seconds(|| assert!(proveout::cut_without_checks(&job, options.backend).is_some())));
-        }
-        println!("{checked:8.2} {cut_only:8.2} {:+6.0}%  {}", 100.0 * (checked / cut_only - 1.0), job.display());
+        // In pairs, so that a machine whose speed drifts slows both alike.
+        let pairs = [(); RUNS].map(|()| {
+            let checked = seconds(|| assert_eq!(proveout::check(&job, &options).error, None));
+            (checked, seconds(|| assert!(proveout::cut_without_checks(&job, options.backend).is_some())))
+        });
+        let (checked, cut_only) = (median(pairs.map(|pair| pair.0)), median(pairs.map(|pair| pair.1)));
+        let added = median(pairs.map(|pair| 100.0 * (pair.0 / pair.1 - 1.0)));
+        println!("{checked:8.2} {cut_only:8.2} {added:+6.0}%  {}", job.display());
     }
 }
