@@ -60,6 +60,10 @@ impl<'a> Scanner<'a> {
         seen
     }
 
+    pub fn require(&mut self, word: &str) -> Result<(), Fault> {
+        if self.eat(word) { Ok(()) } else { Err(self.expected(word)) }
+    }
+
     /// Takes the longest of `words` that stands here.
     pub fn eat_any(&mut self, words: &[&'static str]) -> Option<&'static str> {
         let first = self.peek()?;

@@ -13,10 +13,6 @@ fn target(scanner: &mut Scanner) -> Outcome<Parameter> {
     Parameter::scan(scanner).ok_or_else(|| scanner.expected("a Q parameter from 0 to 1999"))
 }
 
-fn equals(scanner: &mut Scanner) -> Outcome {
-    if scanner.eat("=") { Ok(()) } else { Err(scanner.expected("=")) }
-}
-
 /// Passes a word in any language, up to a blank or a value.
 fn skip_word(scanner: &mut Scanner) {
     scanner.peek();
@@ -30,7 +26,7 @@ fn skip_word(scanner: &mut Scanner) {
 impl Control<'_> {
     pub(super) fn assignment(&mut self, scanner: &mut Scanner) -> Outcome {
         let parameter = target(scanner)?;
-        equals(scanner)?;
+        scanner.require("=")?;
         let Parameter::Text(number) = parameter else {
             let value = formula::evaluate(scanner, &self.parameters)?;
             self.parameters.set(parameter, Some(value));
@@ -73,7 +69,7 @@ impl Control<'_> {
             self.parameters.set(parameter, None);
             return Ok(());
         }
-        equals(scanner)?;
+        scanner.require("=")?;
         let mark = scanner.mark();
         let name = ["", "+", "-", "*", "/", "SQRT", "SIN", "COS", "LEN"].get(function as usize).unwrap_or(&"ANG");
         let value = match function {
@@ -100,7 +96,7 @@ impl Control<'_> {
     /// The centre and radius that fit some points best.
     fn fit_circle(&mut self, count: u32, scanner: &mut Scanner) -> Outcome {
         let result = target(scanner)?;
-        equals(scanner)?;
+        scanner.require("=")?;
         skip_word(scanner);
         let (Parameter::Q(result @ ..1998), Parameter::Q(first @ ..1993)) = (result, target(scanner)?) else {
             return Err(Fault::at(
@@ -161,7 +157,7 @@ impl Control<'_> {
     fn read_system(&mut self, scanner: &mut Scanner) -> Outcome {
         skip_word(scanner);
         let parameter = target(scanner)?;
-        equals(scanner)?;
+        scanner.require("=")?;
         let mark = scanner.mark();
         let words = self.words(scanner, &[&["ID", "NR", "IDX"]])?;
         let (group, item) = (words.need("ID")?.number()? as u32, words.need("NR")?.number()? as u32);

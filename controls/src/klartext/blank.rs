@@ -52,9 +52,7 @@ pub(crate) fn blank(program: &Arc<SourceFile>, settings: &Settings) -> Option<Sh
 
 impl Control<'_> {
     pub(super) fn blank_form(&mut self, scanner: &mut Scanner) -> Outcome {
-        if !scanner.eat("FORM") {
-            return Err(scanner.expected("FORM"));
-        }
+        scanner.require("FORM")?;
         let shape = match scanner.eat_any(&["0.1", "0,1", "0.2", "0,2", "CYLINDER", "ROTATION", "FILE"]) {
             Some("0.1" | "0,1") => {
                 // The tool axis comes first, as a letter with no value.

@@ -151,9 +151,7 @@ impl Control<'_> {
     }
 
     pub(super) fn end_program(&mut self, scanner: &mut Scanner) -> Outcome {
-        if !scanner.eat("PGM") {
-            return Err(scanner.expected("PGM"));
-        }
+        scanner.require("PGM")?;
         scanner.rest();
         if self.sketching.is_some() && !self.flow.running.calls.is_empty() {
             return Err(Fault::at(

@@ -75,8 +75,7 @@ impl Control<'_> {
     /// Notes where a block ended, for FK blocks that refer to it.
     pub(super) fn remember(&mut self, number: u32, element: &Element) {
         let plane = self.tool_plane();
-        let heading = plane.flat(&element.end_heading());
-        let heading = (heading != Vec2::zeros()).then(|| heading.y.atan2(heading.x).to_degrees());
+        let heading = degrees_of(plane.flat(&element.end_heading()));
         self.free.earlier.truncate(REMEMBERED);
         self.free.earlier.push_front((
             number,
@@ -86,8 +85,7 @@ impl Control<'_> {
 
     pub(super) fn run_free_contour(&mut self) -> Outcome {
         let (waiting, plane) = (std::mem::take(&mut self.free.waiting), self.tool_plane());
-        let heading = plane.flat(&self.datum.transform().programmed_direction(&self.contour.heading()));
-        let heading = (heading != Vec2::zeros()).then(|| heading.y.atan2(heading.x).to_degrees());
+        let heading = degrees_of(plane.flat(&self.datum.transform().programmed_direction(&self.contour.heading())));
         let start = Known { end: plane.flat(&self.here), heading, centre: None };
         let blocks = waiting.iter().filter_map(|block| match block {
             Waiting::Element { keyword, number, pole, words } => Some((*keyword, *number, *pole, words)),
@@ -149,6 +147,11 @@ impl Control<'_> {
         self.here = element.to;
         Ok(())
     }
+}
+
+/// `None` for no direction at all.
+fn degrees_of(heading: Vec2) -> Option<f64> {
+    (heading != Vec2::zeros()).then(|| heading.y.atan2(heading.x).to_degrees())
 }
 
 /// One FK block, read into facts.

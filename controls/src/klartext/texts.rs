@@ -4,17 +4,13 @@ use super::parameters::Parameters;
 use crate::fault::Outcome;
 use crate::scanner::Scanner;
 
-fn pass(scanner: &mut Scanner, word: &str) -> Outcome {
-    if scanner.eat(word) { Ok(()) } else { Err(scanner.expected(word)) }
-}
-
 fn named_text(scanner: &mut Scanner, parameters: &Parameters, name: &str) -> Outcome<Vec<char>> {
-    pass(scanner, name)?;
+    scanner.require(name)?;
     Ok(parameters.text(scanner).ok_or_else(|| scanner.expected("a QS parameter"))?.chars().collect())
 }
 
 fn named_count(scanner: &mut Scanner, parameters: &Parameters, name: &str) -> Outcome<usize> {
-    pass(scanner, name)?;
+    scanner.require(name)?;
     Ok(parameters.signed(scanner)? as usize)
 }
 
@@ -25,9 +21,9 @@ pub(super) fn text(scanner: &mut Scanner, parameters: &Parameters) -> Outcome<St
             .text(scanner)
             .ok_or_else(|| scanner.expected("a \"text\", a QS parameter, TOCHAR or SUBSTR"));
     };
-    pass(scanner, "(")?;
+    scanner.require("(")?;
     let text = if function == "TOCHAR" {
-        pass(scanner, "DAT")?;
+        scanner.require("DAT")?;
         let value = parameters.signed(scanner)?;
         let decimals = if scanner.sees("DECIMALS") { named_count(scanner, parameters, "DECIMALS")? } else { 0 };
         format!("{value:.0$}", decimals.min(9))
@@ -35,14 +31,14 @@ pub(super) fn text(scanner: &mut Scanner, parameters: &Parameters) -> Outcome<St
         let (source, first) = (named_text(scanner, parameters, "SRC_")?, named_count(scanner, parameters, "BEG")?);
         source.iter().skip(first).take(named_count(scanner, parameters, "LEN")?).collect()
     };
-    pass(scanner, ")").map(|()| text)
+    scanner.require(")").map(|()| text)
 }
 
 /// A function of texts that gives a number, if one stands here.
 pub(super) fn number(scanner: &mut Scanner, parameters: &Parameters) -> Outcome<Option<f64>> {
     let mark = scanner.mark();
     let Some(function) = scanner.eat_any(&["TONUMB", "STRLEN", "INSTR", "STRCOMP"]) else { return Ok(None) };
-    pass(scanner, "(")?;
+    scanner.require("(")?;
     let source = named_text(scanner, parameters, "SRC_")?;
     let value = match function {
         "STRLEN" => source.len() as f64,
@@ -57,5 +53,5 @@ pub(super) fn number(scanner: &mut Scanner, parameters: &Parameters) -> Outcome<
             value.ok_or_else(|| scanner.fault_from(mark, "the text is no number: check the QS parameter"))?
         }
     };
-    pass(scanner, ")").map(|()| Some(value))
+    scanner.require(")").map(|()| Some(value))
 }

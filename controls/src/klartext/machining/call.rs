@@ -163,14 +163,16 @@ impl Call<'_, '_> {
         self.cycle.parts.iter().find_map(|part| part.sense).unwrap_or(1.0)
     }
 
-    /// The tool's, in the cycle's coordinates: scaling does not change the tool.
+    /// A size of a tool in the cycle's coordinates: scaling does not change the tool.
+    pub fn unscaled(&self, size_mm: f64) -> Made<f64> {
+        let plane_unit = self.control.plane_unit(self.route.style.source).map_err(|fault| fault.message)?;
+        Ok(size_mm * self.control.unit() / plane_unit)
+    }
+
+    /// The tool's, in the cycle's coordinates.
     pub fn radius(&self) -> Made<f64> {
-        let source = self.route.style.source;
-        let radius = self
-            .control
-            .tool_radius_mm(source)
-            .and_then(|radius| Ok(radius * self.control.unit() / self.control.plane_unit(source)?));
-        match radius.map_err(|fault| fault.message)? {
+        let radius_mm = self.control.tool_radius_mm(self.route.style.source).map_err(|fault| fault.message)?;
+        match self.unscaled(radius_mm)? {
             radius if radius > 0.0 => Ok(radius),
             _ => Err("the cycle needs the tool's radius, which the control holds as 0: set `comp_radius`".into()),
         }

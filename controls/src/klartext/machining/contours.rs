@@ -22,7 +22,7 @@ impl Control<'_> {
         unrolling: Option<Unrolling>,
         source: Source,
     ) -> Outcome<Vec<Sketch>> {
-        if self.machining.labels.is_empty() || self.sketching.is_some() {
+        if self.machining.labels.is_empty() {
             return Err(Fault::at(
                 source,
                 "the cycle has no contour: list its labels in cycle 14, and call it from outside them",
@@ -177,8 +177,7 @@ impl Call<'_, '_> {
             .comp_radius
             .filter(|&radius| radius > 0.0)
             .ok_or_else(|| format!("Q{parameter} names {tool}, whose radius is not known: add a [[tool]]"))?;
-        Ok(radius * self.control.unit()
-            / self.control.plane_unit(self.route.style.source).map_err(|fault| fault.message)?)
+        self.unscaled(radius)
     }
 
     /// Cycles 21 to 24, with the data of cycle 20.

@@ -43,12 +43,8 @@ impl Control<'_> {
     /// CYCL CALL in its three forms.
     pub(super) fn cycle_call(&mut self, scanner: &mut Scanner) -> Outcome {
         let form = scanner.eat_any(&["POS", "PAT"]);
-        let axes = if form == Some("POS") {
-            [&ABSOLUTE[..3], &INCREMENTAL[..3]]
-        } else {
-            [&[]; 2].map(|none: &[&str; 0]| &none[..])
-        };
-        let words = self.words(scanner, &[axes[0], axes[1], FEEDS, &["M"]])?;
+        let axes = if form == Some("POS") { 3 } else { 0 };
+        let words = self.words(scanner, &[&ABSOLUTE[..axes], &INCREMENTAL[..axes], FEEDS, &["M"]])?;
         self.machining.after_every_move = false;
         self.with_m_functions(&words, |control| match form {
             Some("POS") => control.call_at_position(&words),
