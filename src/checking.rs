@@ -2,18 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use proveout_controls::ToolData;
+use proveout_controls::{Basis, ToolData};
 use proveout_engine::{Engine, Needs, Scene, Stock, Tool, Volume, default_resolution_mm, simulate};
 use proveout_kinematics::{Bounds, Clock, Event, Halt};
 
+use crate::doubt::Doubt;
 use crate::job::{Job, Loader, Overrides, ToolEntry};
 use crate::recorder::{self, Consumer, Record};
 use crate::report::rounded;
 use crate::wording::{Wording, coverage};
 use crate::{Backend, Error, Finding, Report, StockVolumes, Time, ToolNeeds};
-
-/// The path is held in memory, at about 200 bytes a move with its sweeps.
-const MOST_MOVES: usize = 30_000_000;
 
 pub(crate) struct Checked {
     pub report: Report,
@@ -45,10 +43,11 @@ impl Checked {
         let (report, machine) = (&mut self.report, job.setup.machine());
         let path = proveout_engine::Path::new(machine.axes.iter().map(|axis| axis.name).collect());
         let stock = job.stock.as_ref().map(Volume::bounds);
-        let mut collector = Collector { job: &job, stock, path, clock: Clock::default(), tools: Vec::new() };
+        let mut collector =
+            Collector { job: &job, stock, path, clock: Clock::default(), tools: Vec::new(), doubt: Doubt::default() };
         let record;
         (record, report.error) = recorder::run(&job, &mut collector);
-        let Collector { path, clock, tools, .. } = collector;
+        let Collector { path, clock, tools, doubt, .. } = collector;
         self.inputs.extend(record.files.iter().map(|file| file.path.clone()));
 
         (report.dialect, report.machine) = (Some(job.dialect.to_string()), Some(machine.name.clone()));
@@ -80,7 +79,10 @@ impl Checked {
         report.notes.extend(simulation.gpu_failure.map(|failure| format!("{failure}, so the job was cut on the CPU")));
         let needs = record.tools.iter().zip(simulation.needs).map(|(data, needs)| tool_needs(&job, data, needs));
         let needs: Vec<Option<ToolNeeds>> = needs.collect();
-        let assumptions = std::mem::replace(&mut report.findings, wording.findings(&simulation.findings, &needs));
+        let found =
+            wording.findings(&simulation.findings, &needs, &|found| doubt.about(found, &job, &record.tools, &path));
+        let assumptions = std::mem::replace(&mut report.findings, found);
+        report.guessed = job.stock_is_guessed || record.tools.iter().any(|tool| tool.basis == Basis::Guess);
         report.findings.extend(assumptions.into_iter().chain(wording.missing_holders(&scene.tools)));
         report.tools = needs.into_iter().flatten().collect();
         report.stock = Some(StockVolumes {
@@ -114,19 +116,17 @@ struct Collector<'a> {
     path: proveout_engine::Path,
     clock: Clock,
     tools: Vec<Tool>,
+    doubt: Doubt,
 }
 
 impl Consumer for Collector<'_> {
     fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
         self.clock.add(event, self.job.setup.machine());
         let Event::Move(motion) = event else { return Ok(()) };
-        if self.path.len() > MOST_MOVES {
-            return Err(Halt(format!(
-                "the program has made {MOST_MOVES} moves: look for a loop with no end, or split the job"
-            )));
-        }
+        recorder::refuse_endless(self.path.len())?;
         let is_unknown = record.loaded.is_none_or(|tool| record.tools[tool].radius.is_none());
         if is_unknown
+            && !self.job.stock_is_guessed
             && self
                 .stock
                 .is_some_and(|stock| stock.clip(&motion.from.tip, &(motion.to.tip - motion.from.tip)).is_some())
@@ -135,14 +135,14 @@ impl Consumer for Collector<'_> {
                 "the spindle goes into the stock with no known tool: call one first, or add a [[tool]]".into(),
             ));
         }
+        if motion.feed.is_some() && record.loaded.is_some_and(|tool| record.tools[tool].basis == Basis::Guess) {
+            self.doubt.note_guessed_cut(self.path.len(), [motion.from.tip, motion.to.tip]);
+        }
         self.path.push(motion, record.loaded.map(|tool| tool as u16));
         Ok(())
     }
 
     fn tool(&mut self, data: &ToolData) -> Result<Option<String>, Halt> {
-        if self.tools.len() > usize::from(u16::MAX) {
-            return Err(Halt("the program has used 65,536 different tools: look for a loop with no end".into()));
-        }
         if data.is_empty_spindle() || *data == ToolData::default() {
             self.tools.push(Tool::default());
             return Ok(None);
@@ -151,8 +151,11 @@ impl Consumer for Collector<'_> {
         let entry = data.listed.map_or(&unlisted, |index| &self.job.tools[index]);
         let shape = entry.shape(data, self.stock.map_or(0.0, |stock| stock.size().z)).map_err(Halt)?;
         self.tools.push(Tool::new(&shape).map_err(Halt)?);
+        if entry.guessed {
+            return Ok(Some(format!("{data} is marked as a guess: correct its [[tool]], and remove `guessed`")));
+        }
         Ok(entry
-            .is_guessed(data)
+            .lacks_shape(data)
             .then(|| format!("{data} is taken to be a flat end mill: give its `shape` in a [[tool]]")))
     }
 }

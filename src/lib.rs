@@ -9,6 +9,7 @@
 
 mod checking;
 mod cli;
+mod doubt;
 mod error;
 mod job;
 mod recorder;

@@ -28,6 +28,16 @@ pub(crate) trait Consumer {
     }
 }
 
+/// `check` holds the path in memory, at about 200 bytes a move with its sweeps.
+const MOST_MOVES: usize = 30_000_000;
+
+pub(crate) fn refuse_endless(moves: usize) -> Result<(), Halt> {
+    if moves <= MOST_MOVES {
+        return Ok(());
+    }
+    Err(Halt(format!("the program has made {MOST_MOVES} moves: look for a loop with no end, or split the job")))
+}
+
 struct Recorder<'a, C> {
     record: Record,
     consumer: &'a mut C,

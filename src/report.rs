@@ -20,6 +20,8 @@ pub struct Report {
     /// Set if the program did not run to its end. The rest then covers it up to there.
     pub error: Option<Error>,
     pub findings: Vec<Finding>,
+    /// The stock or a tool's size is only a guess. Findings that rest on one are warnings.
+    pub guessed: bool,
     pub time: Option<Time>,
     pub stock: Option<StockVolumes>,
     pub tools: Vec<ToolNeeds>,
@@ -136,6 +138,7 @@ impl Report {
             resolution,
             error,
             findings,
+            guessed: false,
             time,
             stock,
             tools,

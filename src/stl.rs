@@ -10,7 +10,8 @@ const HEADER_BYTES: usize = 80;
 const TRIANGLE_BYTES: usize = 50;
 
 pub(crate) fn read(path: &Path) -> Result<Vec<[Vec3; 3]>, String> {
-    let mut bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    let mut bytes =
+        proveout_controls::read_bytes(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let count = bytes.get(HEADER_BYTES..).and_then(|rest| rest.first_chunk().copied()).map(u32::from_le_bytes);
     if count.is_some_and(|count| bytes.len() == HEADER_BYTES + 4 + TRIANGLE_BYTES * count as usize) {
         // Its size says that it is binary, even if its header starts with "solid".

@@ -48,13 +48,26 @@ impl<'a> Wording<'a> {
         )))
     }
 
-    /// `needs` has an entry for each tool.
-    pub fn findings(&self, found: &[engine::Finding], needs: &[Option<ToolNeeds>]) -> Vec<Finding> {
+    /// `needs` has an entry for each tool. `doubt` names the guess that a finding rests on.
+    pub fn findings(
+        &self,
+        found: &[engine::Finding],
+        needs: &[Option<ToolNeeds>],
+        doubt: &dyn Fn(&engine::Finding) -> Option<&'static str>,
+    ) -> Vec<Finding> {
         let misplaced = found.iter().any(|it| it.kind == Kind::DesignOutside);
         let excess = found.iter().filter(|it| it.kind == Kind::Excess);
         let others = found.iter().filter(|it| it.kind != Kind::Excess);
         let listed = others.chain(excess.clone().take(MOST_EXCESS_REGIONS));
-        let mut findings: Vec<Finding> = listed.map(|found| self.finding(found, needs, misplaced)).collect();
+        let mut findings: Vec<Finding> = listed
+            .map(|found| {
+                let finding = self.finding(found, needs, misplaced);
+                let Some(guess) = doubt(found) else { return finding };
+                let message =
+                    format!("{}. This rests on a guessed {guess}: give the real one to be sure", finding.message);
+                Finding { severity: Severity::Warning, message, ..finding }
+            })
+            .collect();
         let rest = excess.skip(MOST_EXCESS_REGIONS);
         if let Some(deepest) = rest.clone().next() {
             let (count, area) = (rest.clone().count(), rest.filter_map(|it| it.area_mm2).sum::<f64>());

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use proveout_kinematics::{AxisName, Setup, Shape};
 
 use crate::gcode::Flavour;
-use crate::{Fault, Listener, Settings, SourceFile, gcode, klartext};
+use crate::{Fault, Listener, Settings, SourceFile, Units, gcode, klartext};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
@@ -71,6 +71,11 @@ impl Dialect {
 
     pub fn survey(self, program: &Arc<SourceFile>) -> Survey {
         self.flavour().map_or_else(|| klartext::survey(program), |flavour| gcode::survey(program, flavour))
+    }
+
+    /// Those that the program starts in, if it says.
+    pub fn units(self, program: &SourceFile) -> Option<Units> {
+        self.flavour().map_or_else(|| Some(klartext::units(program)), |_| gcode::units(program))
     }
 
     /// The stock that the program describes. Faults up to there are left for [`Self::run`] to report.

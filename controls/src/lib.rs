@@ -4,45 +4,35 @@
 //! and leads (`contour`), transformations (`transform`), tilted planes and tool-centre-point control (`driver`) are
 //! shared. Whatever could move the machine and is not understood ends the run with a [`Fault`].
 
+mod budget;
 mod contour;
 mod cycles;
+mod decoding;
 mod dialect;
 mod driver;
+mod expression;
 mod fault;
 mod free;
 mod gcode;
 mod klartext;
+mod remarks;
 mod scanner;
+mod settings;
 mod source_file;
 mod tools;
 mod transform;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use proveout_kinematics::{Halt, Sink, Source, Vec3};
+use proveout_kinematics::{Halt, Sink, Source};
 
 pub use dialect::{Dialect, Survey};
 pub use fault::Fault;
 pub use klartext::read_tool_table;
-pub use source_file::SourceFile;
-pub use tools::ToolData;
-
-/// What the control holds before the program starts.
-#[derive(Clone, Debug, Default)]
-pub struct Settings {
-    pub tools: Vec<ToolData>,
-    /// Work offsets and presets in the job frame, by the control's name or number.
-    pub offsets: BTreeMap<String, Vec3>,
-    pub variables: BTreeMap<String, Value>,
-    pub block_delete: bool,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {
-    Number(f64),
-    Text(String),
-}
+pub use remarks::{Description, StockRemark, stock_remark};
+pub use settings::{BareNumbers, LengthCheck, RadiusOffsets, Settings, Units, Value};
+pub use source_file::{SourceFile, folder_of, read_bytes};
+pub use tools::{Basis, ToolData};
 
 /// Takes the moves, and what their numbers for files and tools stand for.
 pub trait Listener: Sink {

@@ -17,6 +17,20 @@ impl Transform {
         Self { linear, inverse: linear.try_inverse().unwrap_or_else(Mat3::identity), shift }
     }
 
+    /// It leaves `centre` where it is.
+    pub fn about(linear: Mat3, centre: &Vec3) -> Self {
+        Self::new(linear, centre - linear * centre)
+    }
+
+    /// `inner` acts first.
+    pub fn after(&self, inner: &Self) -> Self {
+        Self {
+            linear: self.linear * inner.linear,
+            inverse: inner.inverse * self.inverse,
+            shift: self.working(&inner.shift),
+        }
+    }
+
     pub fn inverse(&self) -> Self {
         Self { linear: self.inverse, inverse: self.linear, shift: -self.inverse * self.shift }
     }

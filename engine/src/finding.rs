@@ -43,7 +43,8 @@ pub struct Finding {
 /// When an event starts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moment {
-    pub(crate) step: usize,
+    /// Its place in the [`Path`].
+    pub step: usize,
     pub source: Source,
     /// The block in which it ends.
     pub last_source: Source,

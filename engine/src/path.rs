@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use proveout_kinematics::{Axes, AxisName, Move, Pose, Source};
+use proveout_kinematics::{Axes, AxisName, Engagement, Move, Pose, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Action {
@@ -52,10 +52,13 @@ impl Path {
 
     /// `tool` indexes the job's tools.
     pub fn push(&mut self, motion: &Move, tool: Option<u16>) {
+        if motion.engagement == Engagement::Probing {
+            return;
+        }
         let last = self.steps.last();
         let block = last.map_or(0, |last| last.block + u32::from(last.source != motion.source));
         let action = match (motion.feed, motion.spindle_rpm) {
-            _ if motion.oriented => Action::Oriented,
+            _ if motion.engagement == Engagement::Oriented => Action::Oriented,
             (None, _) => Action::Rapid,
             (_, Some(_)) => Action::Feed,
             (_, None) => Action::Rub,
@@ -70,6 +73,12 @@ impl Path {
     fn add(&mut self, step: Step, axes: &Axes) {
         self.steps.push(step);
         self.positions.extend(self.names.iter().map(|&name| axes[name]));
+    }
+
+    /// The ends of this step, and of the rest of its block.
+    pub fn moves_of_block(&self, step: usize) -> impl Iterator<Item = [Pose; 2]> {
+        let pairs = self.steps.get(step.saturating_sub(1)..).unwrap_or_default().windows(2);
+        pairs.take_while(move |pair| pair[1].block == self.steps[step].block).map(|pair| [pair[0].to, pair[1].to])
     }
 
     /// Where one axis stands after a step.

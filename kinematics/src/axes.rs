@@ -1,7 +1,7 @@
 //! Axis names, and a position of all of them.
 
 use std::fmt;
-use std::ops::{Index, IndexMut};
+use std::ops::{Add, Index, IndexMut, Sub};
 
 use serde::{Deserialize, Serialize};
 
@@ -90,5 +90,21 @@ impl Index<AxisName> for Axes {
 impl IndexMut<AxisName> for Axes {
     fn index_mut(&mut self, name: AxisName) -> &mut f64 {
         &mut self.0[name as usize]
+    }
+}
+
+impl Add for Axes {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|i| self.0[i] + other.0[i]))
+    }
+}
+
+impl Sub for Axes {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self(std::array::from_fn(|i| self.0[i] - other.0[i]))
     }
 }

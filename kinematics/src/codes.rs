@@ -47,3 +47,43 @@ pub(crate) fn declaration(name: &str, entry: &Entry) -> Result<((CodeKind, u32),
     };
     Ok((own, meaning))
 }
+
+/// When X, Y and Z mean the tool's tip on the work, for a control whose dialect has no code for that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(try_from = "SwitchEntry")]
+pub enum TcpSwitch {
+    Always,
+    Never,
+    /// The numbers of two M codes.
+    Codes {
+        on: u32,
+        off: u32,
+    },
+}
+
+#[derive(Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "expected \"always\", \"never\" or { on = \"M428\", off = \"M429\" }"
+)]
+enum SwitchEntry {
+    Word(String),
+    Codes { on: String, off: String },
+}
+
+impl TryFrom<SwitchEntry> for TcpSwitch {
+    type Error = &'static str;
+
+    fn try_from(entry: SwitchEntry) -> Result<Self, Self::Error> {
+        match entry {
+            SwitchEntry::Word(word) if word == "always" => Ok(Self::Always),
+            SwitchEntry::Word(word) if word == "never" => Ok(Self::Never),
+            SwitchEntry::Word(_) => Err("expected \"always\", \"never\" or { on = \"M428\", off = \"M429\" }"),
+            SwitchEntry::Codes { on, off } => match [code(&on), code(&off)] {
+                [Some((CodeKind::M, on)), Some((CodeKind::M, off))] if on != off => Ok(Self::Codes { on, off }),
+                _ => Err("`on` and `off` must be two M codes, such as \"M428\" and \"M429\""),
+            },
+        }
+    }
+}

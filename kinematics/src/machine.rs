@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::{Axes, AxisName, CodeKind, Frame, Mat3, Meaning, Shape, Vec3, rotation};
+use crate::{Axes, AxisName, CodeKind, Frame, Mat3, Meaning, Shape, TcpSwitch, Vec3, rotation};
 
 #[derive(Clone, Debug)]
 pub struct Machine {
@@ -18,6 +18,7 @@ pub struct Machine {
     pub tool_change_seconds: f64,
     pub spindle_start_seconds: f64,
     pub codes: BTreeMap<(CodeKind, u32), Meaning>,
+    pub tcp: Option<TcpSwitch>,
 }
 
 #[derive(Clone, Debug)]
@@ -100,6 +101,7 @@ impl Machine {
             tool_change_seconds: 0.0,
             spindle_start_seconds: 0.0,
             codes: BTreeMap::new(),
+            tcp: None,
         }
     }
 
@@ -122,6 +124,12 @@ impl Machine {
 
     pub fn rotaries(&self) -> impl Iterator<Item = &Axis> {
         self.chain().filter(|axis| axis.name.is_rotary())
+    }
+
+    /// The machine's own axes, seen from the work that the table has turned.
+    pub fn job_from_base(&self, axes: &Axes) -> Mat3 {
+        let on_table = self.rotaries().filter(|axis| axis.side == Side::Table);
+        on_table.fold(Mat3::identity(), |turn, axis| turn * rotation(&axis.direction, axes[axis.name]))
     }
 
     /// How the rotary axes have turned the tool relative to the work.

@@ -8,8 +8,8 @@ use toml::Spanned;
 
 use crate::codes;
 use crate::{
-    Axis, AxisName, Body, BoxShape, CylinderShape, FileError, Machine, Mat3, Rapids, Shape, Side, Vec3, finite,
-    parse_toml, positive,
+    Axis, AxisName, Body, BoxShape, CylinderShape, FileError, Machine, Mat3, Rapids, Shape, Side, TcpSwitch, Vec3,
+    finite, parse_toml, positive,
 };
 
 #[derive(Deserialize)]
@@ -29,6 +29,7 @@ struct MachineFile {
     body: Vec<Spanned<BodyEntry>>,
     #[serde(default)]
     codes: BTreeMap<Spanned<String>, codes::Entry>,
+    tcp: Option<TcpSwitch>,
 }
 
 #[derive(Deserialize)]
@@ -76,6 +77,7 @@ impl Machine {
             axes: Vec::new(),
             bodies: Vec::new(),
             rapids: file.rapids,
+            tcp: file.tcp,
             tool_change_seconds: not_negative(&file.tool_change_seconds)?,
             spindle_start_seconds: not_negative(&file.spindle_start_seconds)?,
         };

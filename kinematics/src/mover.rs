@@ -3,7 +3,9 @@
 //! Whatever turns is split by deviation: a piece is divided until, at its middle, the tip and the gauge point lie
 //! within [`CHORD_TOLERANCE_MM`] of their chords.
 
-use crate::{Axes, AxisName, Event, Feed, Halt, Move, Pose, Preference, Rapids, Setup, Sink, SlideMap, Source, Vec3};
+use crate::{
+    Axes, AxisName, Engagement, Event, Feed, Halt, Move, Pose, Preference, Rapids, Setup, Sink, SlideMap, Source, Vec3,
+};
 
 /// How far a move may stray from the true path.
 pub const CHORD_TOLERANCE_MM: f64 = 0.004;
@@ -27,7 +29,7 @@ pub struct Order {
     pub source: Source,
     pub pace: Pace,
     pub spindle_rpm: Option<f64>,
-    pub oriented: bool,
+    pub engagement: Engagement,
 }
 
 impl Order {
@@ -86,7 +88,7 @@ impl Mover {
         let mut to = self.now.axes;
         to[name] =
             self.setup.machine().axis(name).and_then(|axis| axis.range).map_or(to[name].max(0.0), |[_, top]| top);
-        self.drive(&to, &Order { source, pace: Pace::Rapid, spindle_rpm: None, oriented: false }, sink)
+        self.drive(&to, &Order { source, pace: Pace::Rapid, spindle_rpm: None, engagement: Engagement::Usual }, sink)
     }
 
     /// Puts a tool in the spindle. The tip jumps; no axis moves, unless the generic machine swaps its spindle.
@@ -265,7 +267,7 @@ impl Mover {
             source: order.source,
             feed: if let Pace::Feed(feed) = order.pace { Some(feed) } else { None },
             spindle_rpm: order.spindle_rpm,
-            oriented: order.oriented,
+            engagement: order.engagement,
             from: from.pose,
             to: to.pose,
             axes_from: from.axes,

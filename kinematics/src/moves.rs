@@ -33,6 +33,17 @@ pub struct Feed {
     pub seconds: f64,
 }
 
+/// How the tool meets the work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engagement {
+    #[default]
+    Usual,
+    /// A boring bar is stopped and turned so that its one edge is off the wall: its round envelope does not hold.
+    Oriented,
+    /// The real move ends at the first touch, so this one is neither cut nor checked.
+    Probing,
+}
+
 /// A piece of motion so short that every point of the tool runs straight, within
 /// [`CHORD_TOLERANCE_MM`](crate::CHORD_TOLERANCE_MM).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,8 +53,7 @@ pub struct Move {
     pub feed: Option<Feed>,
     /// Negative in reverse. `None` while the spindle stands still; 0 if it was started with no speed given.
     pub spindle_rpm: Option<f64>,
-    /// A boring bar is stopped and turned so that its one edge is off the wall: its round envelope does not hold.
-    pub oriented: bool,
+    pub engagement: Engagement,
     pub from: Pose,
     pub to: Pose,
     pub axes_from: Axes,

@@ -23,7 +23,32 @@ impl FileError {
 }
 
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, FileError> {
-    toml::from_str(text).map_err(|error| FileError { span: error.span(), message: error.message().to_owned() })
+    toml::from_str(text).map_err(|error| FileError { span: error.span(), message: with_suggestion(error.message()) })
+}
+
+/// serde lists every key or word that it knows; this names the nearest.
+fn with_suggestion(message: &str) -> String {
+    let kinds = [("unknown field `", "key"), ("unknown variant `", "word")];
+    let Some((rest, kind)) = kinds.iter().find_map(|(start, kind)| Some((message.strip_prefix(start)?, kind))) else {
+        return message.to_owned();
+    };
+    let (written, expected) = rest.rsplit_once("`, expected ").unwrap_or((rest, ""));
+    let known: Vec<&str> = expected.split('`').skip(1).step_by(2).collect();
+    let lower: String = written.chars().take(60).flat_map(char::to_lowercase).collect();
+    let likeness = |name: &str| {
+        let name = name.to_lowercase();
+        let is_part = name.len() > 2 && lower.len() > 2 && (lower.contains(&name) || name.contains(&lower));
+        strsim::normalized_damerau_levenshtein(&lower, &name) + if is_part { 0.3 } else { 0.0 }
+    };
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) => {
+            format!(
+                "there is no {kind} `{written}` here: did you mean `{nearest}`? The choices are {}",
+                known.join(", ")
+            )
+        }
+        None => message.to_owned(),
+    }
 }
 
 /// For `deserialize_with`: an array of ordinary numbers.

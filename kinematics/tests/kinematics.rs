@@ -19,7 +19,7 @@ fn moves(events: &[Event]) -> Vec<Move> {
 }
 
 const RAPID: Order =
-    Order { source: Source { file: 0, line: 1 }, pace: Pace::Rapid, spindle_rpm: None, oriented: false };
+    Order { source: Source { file: 0, line: 1 }, pace: Pace::Rapid, spindle_rpm: None, engagement: Engagement::Usual };
 
 #[test]
 fn forward_kinematics_of_a_trunnion_and_a_fork_head() {

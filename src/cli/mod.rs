@@ -1,5 +1,6 @@
 //! The `proveout` command.
 
+mod init;
 mod output;
 mod terminal;
 mod trace;
@@ -26,6 +27,8 @@ enum Command {
     Check(Check),
     /// Print the tool path as JSON lines, without cutting
     Trace(Common),
+    /// Write a job file with the stock and tools that a program tells of
+    Init(init::Init),
 }
 
 #[derive(clap::Args)]
@@ -63,6 +66,7 @@ enum BackendName {
 pub fn command_line() -> ExitCode {
     ExitCode::from(match Command::parse() {
         Command::Check(check) => check.run(),
+        Command::Init(init) => init.run().map_or_else(|error| complain(&error), |()| 0),
         Command::Trace(common) => {
             trace::run(&common.job, &common.overrides).map_or_else(|error| complain(&error), |()| 0)
         }

@@ -4,6 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
+use proveout_controls::folder_of;
+use tempfile::NamedTempFile;
+
 use crate::Error;
 
 /// How to tell an earlier output from someone's other file.
@@ -18,6 +21,25 @@ pub(super) const STL: Format = Format { extension: "stl", opening: b"Proveout" }
 fn starts_with(path: &Path, opening: &[u8]) -> bool {
     let mut start = vec![0; opening.len()];
     File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok() && start == opening
+}
+
+/// With the permissions of an ordinary new file.
+fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().make_in(folder, |name| File::options().read(true).write(true).create_new(true).open(name))
+}
+
+/// Never over any file.
+pub(super) fn write_new(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let written = draft_in(folder_of(path)).and_then(|mut draft| {
+        draft.write_all(bytes)?;
+        draft.persist_noclobber(path).map(|_| ()).map_err(io::Error::from)
+    });
+    written.map_err(|why| match why.kind() {
+        io::ErrorKind::AlreadyExists => {
+            Error::new(format!("{} exists and was not written over: name another file with -o", path.display()))
+        }
+        _ => Error::new(format!("cannot write {}: {why}", path.display())),
+    })
 }
 
 pub(super) fn write_whole(
@@ -45,11 +67,10 @@ pub(super) fn write_whole(
         // A device or pipe cannot be replaced, only written to.
         let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
         let target = real.as_deref().unwrap_or(path);
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let folder = folder_of(target);
         let folder = if is_special { std::env::temp_dir() } else { folder.to_owned() };
         fs::metadata(&folder)?;
-        let mut draft = tempfile::Builder::new()
-            .make_in(folder, |name| File::options().read(true).write(true).create_new(true).open(name))?;
+        let mut draft = draft_in(&folder)?;
         let mut writer = BufWriter::new(draft.as_file());
         fill(&mut writer).and_then(|()| writer.flush())?;
         drop(writer);

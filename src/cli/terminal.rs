@@ -134,6 +134,10 @@ pub(super) fn report(report: &Report) -> String {
         (colour.on_default().bold(), counted(errors.len(), "error"), counted(warnings.len(), "warning"));
     text + &format!(
         "\n{style}{verdict:>11}{style:#}  {errors}, {warnings}{}\n",
-        if report.error.is_some() { " so far" } else { "" }
+        match (&report.error, report.guessed) {
+            (Some(_), _) => " so far",
+            (None, true) => ", with stock or tools guessed: `proveout init` writes a job file to correct",
+            (None, false) => "",
+        }
     )
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use proveout_kinematics::{finite, positive};
+use proveout_controls::{BareNumbers, LengthCheck, RadiusOffsets, Units};
+use proveout_kinematics::{TcpSwitch, finite, positive};
 use serde::Deserialize;
 use toml::Spanned;
 
@@ -24,6 +25,13 @@ pub(super) struct JobFile {
     pub clearance: Option<Spanned<f64>>,
     #[serde(default)]
     pub block_delete: bool,
+    pub units: Option<Units>,
+    pub bare_numbers: Option<BareNumbers>,
+    pub radius_offsets: Option<RadiusOffsets>,
+    pub length_check: Option<LengthCheck>,
+    pub tcp: Option<TcpSwitch>,
+    #[serde(default)]
+    pub d_offsets: BTreeMap<String, Spanned<f64>>,
     pub stock: Option<Spanned<SolidEntry>>,
     #[serde(default)]
     pub setup: SetupEntry,

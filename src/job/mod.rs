@@ -1,15 +1,18 @@
 //! A job: the job file or bare program, the flags that override it, and every file that it names.
 
 mod file;
+mod magazine;
+mod rehearsal;
 mod solids;
+mod tables;
 mod tools;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use proveout_controls::{Dialect, Settings, SourceFile, ToolData, Value, read_tool_table};
-use proveout_engine::{Body, Design, Tool, Volume};
+use proveout_controls::{Dialect, Settings, SourceFile, ToolData, Value, folder_of};
+use proveout_engine::{Body, Design, Volume};
 use proveout_kinematics::{
     Bounds, FileError, LARGEST_MM, Machine, Placement, Setup, builtin_machine_file, builtin_machine_names, parse_toml,
 };
@@ -32,7 +35,7 @@ pub(crate) struct Overrides {
     /// A built-in machine, such as table-ac, or a machine file
     #[arg(long)]
     pub machine: Option<String>,
-    /// A Heidenhain TOOL.T, or a TOML file of [[tool]] entries
+    /// A tool table (TOOL.T, LinuxCNC's .tbl, Fusion's JSON, CSV), or a TOML file of [[tool]] entries
     #[arg(long, value_name = "FILE")]
     pub tools: Option<PathBuf>,
     /// An STL file, box:X,Y,Z,X,Y,Z or cylinder:X,Y,Z,I,J,K,DIAMETER,LENGTH
@@ -61,6 +64,9 @@ pub(crate) struct Job {
     pub setup: Setup,
     pub tools: Vec<ToolEntry>,
     pub stock: Option<Volume>,
+    pub stock_is_guessed: bool,
+    /// The job says where it stands on the table.
+    pub has_origin: bool,
     pub fixtures: Vec<(String, Volume)>,
     pub bodies: Vec<Body>,
     pub design: Option<Design>,
@@ -92,7 +98,7 @@ fn given<T: Clone>(flag: Option<T>, key: Option<&Spanned<T>>) -> Option<Given<T>
     flag.map(|value| Given { value, span: None }).or_else(from_key)
 }
 
-fn is_toml(path: &Path) -> bool {
+pub(crate) fn is_toml(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
@@ -139,67 +145,98 @@ impl Loader {
     }
 
     pub fn load(&mut self, path: &Path, flags: &Overrides) -> Result<Job, Error> {
-        let opened = self.read(&Given { value: path, span: None })?;
-        let (file, program) = if is_toml(path) {
-            let file: JobFile = parse_toml(&opened.text).map_err(|error| Error::in_toml(&opened, error))?;
-            self.text = Some(opened);
-            let name = given(None, file.program.as_ref());
-            let program = self.read(
-                &name.ok_or_else(|| Error::in_file(path, "the job names no program: add program = \"part.h\""))?,
-            )?;
-            (file, Arc::new(program))
-        } else {
-            (JobFile::default(), Arc::new(opened))
-        };
+        let (file, program) = self.job_and_program(path)?;
         let dialect = match given(flags.dialect.clone(), file.dialect.as_ref()) {
             Some(name) => name.value.parse().map_err(|message| self.error(&name, message))?,
             None => Dialect::detect(&program),
         };
-        let (tools, tool_data) = self.tools(&file, flags)?;
-        let settings = Settings {
-            tools: tool_data,
-            offsets: file.offsets.iter().map(|(name, offset)| (name.clone(), offset.0.into())).collect(),
-            variables: file
-                .variables
-                .iter()
-                .map(|(name, value)| Ok((name.clone(), self.variable(value)?)))
-                .collect::<Result<_, _>>()?,
-            block_delete: file.block_delete,
-        };
+        let (tools, tool_data) = self.tools(&file, flags.tools.clone(), dialect.units(&program))?;
+        let settings = self.settings(&file, tool_data)?;
         let blank = || dialect.blank(&program, &settings).map(|shape| Given { value: shape.into(), span: None });
-        let stock = given(flags.stock.clone(), file.stock.as_ref())
-            .or_else(blank)
-            .map(|it| self.volume(&it, true))
-            .transpose()?;
+        let stock_entry = given(flags.stock.clone(), file.stock.as_ref()).or_else(blank);
+        let stock = stock_entry.as_ref().map(|entry| self.volume(entry, true)).transpose()?;
         let fixtures = self.fixtures(&file, flags)?;
-        let placement = Placement {
-            origin: file.setup.origin.map(|origin| origin.0.into()),
-            work: stock
-                .iter()
-                .chain(fixtures.iter().map(|(_, volume)| volume))
-                .map(Volume::bounds)
-                .reduce(|a, b| a.union(&b)),
-            longest_tool_mm: settings.tools.iter().map(ToolData::length_or_usual_mm).fold(0.0, f64::max),
+        let named = given(flags.machine.clone(), file.machine.as_ref()).map(|name| self.machine(&name)).transpose()?;
+        let (machine, bodies) = named.unzip();
+        let rotaries = if machine.is_none() { dialect.survey(&program).rotaries() } else { Vec::new() };
+        let longest_tool_mm = settings.tools.iter().map(ToolData::length_or_usual_mm).fold(0.0, f64::max);
+        let fixed = fixtures.iter().map(|(_, volume)| volume.bounds()).reduce(|a, b| a.union(&b));
+        let set_up = |stock: Option<&Volume>| {
+            let work = stock.map(Volume::bounds).into_iter().chain(fixed).reduce(|a, b| a.union(&b));
+            let placement =
+                Placement { origin: file.setup.origin.map(|origin| origin.0.into()), work, longest_tool_mm };
+            machine
+                .clone()
+                .map_or_else(|| Setup::generic(&rotaries, &placement), |machine| Setup::new(machine, &placement))
         };
-        let (setup, bodies) = match given(flags.machine.clone(), file.machine.as_ref()) {
-            Some(name) => self.machine(&name).map(|(machine, bodies)| (Setup::new(machine, &placement), bodies))?,
-            None => (Setup::generic(&dialect.survey(&program).rotaries(), &placement), Vec::new()),
-        };
-        Ok(Job {
+        let mut job = Job {
+            setup: set_up(stock.as_ref()),
             design: self.design(&file, flags, stock.as_ref().map(Volume::bounds))?,
             resolution_mm: flags.resolution.or(file.resolution),
             clearance_mm: self.distance("clearance", given(None, file.clearance.as_ref()))?.filter(|&it| it > 0.0),
             assumptions: std::mem::take(&mut self.reader.assumptions),
+            stock_is_guessed: stock_entry.is_some_and(|entry| entry.value.guessed),
+            has_origin: file.setup.origin.is_some(),
             cut_only: flags.cut_only,
             path: path.to_owned(),
+            bodies: bodies.unwrap_or_default(),
             program,
             dialect,
             settings,
-            setup,
             tools,
             stock,
             fixtures,
-            bodies,
+        };
+        if job.stock_is_guessed {
+            job.assumptions
+                .push("the stock is marked as a guess: correct it under [stock], and remove `guessed`".into());
+        } else if job.stock.is_none() {
+            let (bounds, is_guessed, assumption) = rehearsal::find_stock(&mut job);
+            (job.stock, job.stock_is_guessed) = (Some(Volume::Box(bounds)), is_guessed);
+            job.setup = set_up(job.stock.as_ref());
+            job.assumptions.push(assumption);
+        } else if job.tools.is_empty() {
+            rehearsal::Extent::with_fitting_tools(&mut job);
+        }
+        Ok(job)
+    }
+
+    fn job_and_program(&mut self, path: &Path) -> Result<(JobFile, Arc<SourceFile>), Error> {
+        let opened = self.read(&Given { value: path, span: None })?;
+        if !is_toml(path) {
+            return Ok((JobFile::default(), Arc::new(opened)));
+        }
+        let file: JobFile = parse_toml(&opened.text).map_err(|error| Error::in_toml(&opened, error))?;
+        self.text = Some(opened);
+        let name = given(None, file.program.as_ref());
+        let program = self
+            .read(&name.ok_or_else(|| Error::in_file(path, "the job names no program: add program = \"part.h\""))?)?;
+        Ok((file, Arc::new(SourceFile { job_folders: vec![folder_of(path).to_owned()], ..program })))
+    }
+
+    fn settings(&self, file: &JobFile, tools: Vec<ToolData>) -> Result<Settings, Error> {
+        let variables = file.variables.iter().map(|(name, value)| Ok((name.clone(), self.variable(value)?)));
+        let d_offsets = file.d_offsets.iter().map(|(name, radius)| {
+            let number = name.strip_prefix(['D', 'd']).and_then(|digits| digits.parse().ok());
+            number.zip(Some(*radius.get_ref()).filter(|it| it.abs() < 2500.0)).ok_or_else(|| {
+                self.error(
+                    &Given { value: (), span: Some(radius.span()) },
+                    "expected a register and a radius, as in D26 = 4.3".into(),
+                )
+            })
+        });
+        Ok(Settings {
+            tools,
+            guessed_diameters: Default::default(),
+            offsets: file.offsets.iter().map(|(name, offset)| (name.clone(), offset.0.into())).collect(),
+            variables: variables.collect::<Result<_, _>>()?,
+            block_delete: file.block_delete,
+            units: file.units,
+            bare_numbers: file.bare_numbers,
+            radius_offsets: file.radius_offsets,
+            d_offsets: d_offsets.collect::<Result<_, _>>()?,
+            length_check: file.length_check,
+            tcp: file.tcp,
         })
     }
 
@@ -211,41 +248,6 @@ impl Loader {
             _ => Err(self
                 .error(&Given { value: (), span: Some(value.span()) }, "expected an ordinary number or a text".into())),
         }
-    }
-
-    /// The entries, and all that the control knows: those first, then the rest of the table.
-    fn tools(&mut self, file: &JobFile, flags: &Overrides) -> Result<(Vec<ToolEntry>, Vec<ToolData>), Error> {
-        let (list, table) = flags
-            .tools
-            .clone()
-            .map_or((None, None), |path| if is_toml(&path) { (Some(path), None) } else { (None, Some(path)) });
-        let mut rows = Vec::new();
-        if let Some(name) = given(table, file.tool_table.as_ref()) {
-            let table = self.read(&name)?;
-            rows = read_tool_table(&table)
-                .map_err(|fault| Error::at_line(&table, fault.source.map_or(1, |it| it.line), None, fault.message))?;
-        }
-        let list = list.map(|value| self.read(&Given { value, span: None })).transpose()?;
-        let own: Option<JobFile> = list
-            .as_ref()
-            .map(|list| parse_toml(&list.text).map_err(|error| Error::in_toml(list, error)))
-            .transpose()?;
-        let (entries, mut listed) = (&own.as_ref().unwrap_or(file).tool, Vec::<ToolData>::new());
-        for (index, entry) in entries.iter().enumerate() {
-            let (tool, identity) = (entry.get_ref(), entry.get_ref().identity());
-            let row = rows.iter().find(|row| row.answers_to(&identity)).unwrap_or(&identity);
-            let checked =
-                tool.over(row, index).and_then(|data| match listed.iter().any(|other| other.answers_to(&data)) {
-                    true => Err(format!("{data} is listed twice: remove one")),
-                    false => Tool::new(&tool.shape(&data, 0.0)?).map(|_| data),
-                });
-            listed.push(checked.map_err(|message| match list.as_ref().or(self.text.as_ref()) {
-                Some(file) => Error::in_toml(file, FileError::at(entry, message)),
-                None => Error::new(message),
-            })?);
-        }
-        listed.append(&mut rows);
-        Ok((entries.iter().map(|entry| entry.get_ref().clone()).collect(), listed))
     }
 
     fn fixtures(&mut self, file: &JobFile, flags: &Overrides) -> Result<Vec<(String, Volume)>, Error> {

@@ -31,6 +31,9 @@ pub(crate) struct SolidEntry {
     scale: Option<f64>,
     rotate: Option<Point>,
     translate: Option<Point>,
+    /// For the stock.
+    #[serde(default)]
+    pub(super) guessed: bool,
 }
 
 /// A file's name alone, or a table like the stock's.

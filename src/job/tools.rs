@@ -1,6 +1,6 @@
 //! The job's tools: what the control is told of each, and the shape that the engine cuts with.
 
-use proveout_controls::ToolData;
+use proveout_controls::{Basis, ToolData};
 use proveout_engine::{Cutter, HolderSection, ToolShape};
 use proveout_kinematics::positive;
 use serde::Deserialize;
@@ -12,32 +12,34 @@ const SMALLEST_TOOL_MM: f64 = 0.05;
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ToolEntry {
-    number: Option<u32>,
-    name: Option<String>,
-    shape: Option<ShapeName>,
+    pub(super) number: Option<u32>,
+    pub(super) name: Option<String>,
+    pub(super) shape: Option<ShapeName>,
     #[serde(default, deserialize_with = "positive")]
-    diameter: Option<f64>,
-    corner_radius: Option<f64>,
+    pub(super) diameter: Option<f64>,
+    pub(super) corner_radius: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
-    tip_angle: Option<f64>,
-    tip_diameter: Option<f64>,
+    pub(super) tip_angle: Option<f64>,
+    pub(super) tip_diameter: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
-    taper_angle: Option<f64>,
-    profile: Option<Vec<[f64; 2]>>,
+    pub(super) taper_angle: Option<f64>,
+    pub(super) profile: Option<Vec<[f64; 2]>>,
     #[serde(default, deserialize_with = "positive")]
-    flute_length: Option<f64>,
+    pub(super) flute_length: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
-    shank_diameter: Option<f64>,
-    comp_radius: Option<f64>,
+    pub(super) shank_diameter: Option<f64>,
+    pub(super) comp_radius: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
     pub stickout: Option<f64>,
     #[serde(default)]
-    holder: Vec<HolderEntry>,
+    pub(super) holder: Vec<HolderEntry>,
+    #[serde(default)]
+    pub guessed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-enum ShapeName {
+pub(super) enum ShapeName {
     Flat,
     Ball,
     Bull,
@@ -54,6 +56,19 @@ enum ShapeName {
 }
 
 impl ShapeName {
+    /// Those that a table can give by one word.
+    pub const ALL: [(&str, Self); 9] = [
+        ("flat", Self::Flat),
+        ("ball", Self::Ball),
+        ("bull", Self::Bull),
+        ("drill", Self::Drill),
+        ("chamfer", Self::Chamfer),
+        ("taper", Self::Taper),
+        ("slot", Self::Slot),
+        ("tap", Self::Tap),
+        ("thread-mill", Self::ThreadMill),
+    ];
+
     fn usual_tip_angle(self) -> Option<f64> {
         match self {
             Self::Drill => Some(118.0),
@@ -65,18 +80,46 @@ impl ShapeName {
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct HolderEntry {
+pub(super) struct HolderEntry {
     #[serde(deserialize_with = "positive")]
-    diameter: f64,
+    pub diameter: f64,
     #[serde(default, deserialize_with = "positive")]
-    top_diameter: Option<f64>,
+    pub top_diameter: Option<f64>,
     #[serde(deserialize_with = "positive")]
-    length: f64,
+    pub length: f64,
 }
 
 impl ToolEntry {
     pub fn identity(&self) -> ToolData {
         ToolData { number: self.number, name: self.name.clone(), ..ToolData::default() }
+    }
+
+    /// With what it leaves out taken from a table's entry.
+    pub(super) fn or(self, other: &Self) -> Self {
+        // Its own shape is not mixed with the table's.
+        let blank = Self::default();
+        let cutter =
+            if self.shape.is_none() && self.profile.is_none() || self.shape == other.shape { other } else { &blank };
+        Self {
+            number: self.number.or(other.number),
+            name: self.name.or(other.name.clone()),
+            shape: self.shape.or(cutter.shape),
+            diameter: self.diameter.or(other.diameter),
+            corner_radius: self
+                .corner_radius
+                .or(if self.shape == Some(ShapeName::Bull) { other } else { cutter }.corner_radius),
+            tip_angle: self.tip_angle.or(cutter.tip_angle),
+            tip_diameter: self.tip_diameter.or(cutter.tip_diameter),
+            taper_angle: self.taper_angle.or(cutter.taper_angle),
+            flute_length: self
+                .flute_length
+                .or(other.flute_length.filter(|&it| self.stickout.is_none_or(|most| it <= most))),
+            shank_diameter: self.shank_diameter.or(other.shank_diameter),
+            comp_radius: self.comp_radius.or(other.comp_radius),
+            stickout: self.stickout.or(other.stickout),
+            holder: if self.holder.is_empty() { other.holder.clone() } else { self.holder },
+            ..self
+        }
     }
 
     fn holder_length(&self) -> f64 {
@@ -121,15 +164,20 @@ impl ToolEntry {
             corner_radius,
             flute_length,
             tip_angle: self.tip_angle.or(row.tip_angle).or(self.shape.and_then(ShapeName::usual_tip_angle)),
-            comp_radius: self.comp_radius.or(row.comp_radius).or(Some(radius)),
+            comp_radius: self.comp_radius.or(row.comp_radius),
+            basis: if self.guessed { Basis::Guess } else { Basis::Given },
             listed: Some(listed),
             ..row.clone()
         })
     }
 
     /// Whether nothing but its radius is known of the cutter.
-    pub fn is_guessed(&self, data: &ToolData) -> bool {
-        self.shape.is_none() && self.profile.is_none() && data.corner_radius.is_none() && data.tip_angle.is_none()
+    pub fn lacks_shape(&self, data: &ToolData) -> bool {
+        data.basis == Basis::Given
+            && self.shape.is_none()
+            && self.profile.is_none()
+            && data.corner_radius.is_none()
+            && data.tip_angle.is_none()
     }
 
     /// A tool of unknown length cuts as high as the stock is.

@@ -4,7 +4,7 @@ use proveout_kinematics::Vec3;
 
 use super::lead::Contact;
 use super::offset::{Piece, TooLarge};
-use super::{ArcFeed, Curve, Element, Ending, Lead, Plane, ROUNDING_MM, Style, Vec2, look_ahead, offset};
+use super::{Arc, ArcFeed, Curve, Element, Ending, Lead, Plane, ROUNDING_MM, Style, Vec2, look_ahead, offset};
 use crate::driver::Driver;
 use crate::fault::{Blame, Fault, Outcome};
 
@@ -49,7 +49,12 @@ struct Group {
 
 impl Compensation {
     pub fn new(plane: Plane, side: f64, radius_mm: f64, entry: Entry) -> Self {
-        Self { plane, side, radius_mm, entry, groups: Vec::new(), early: Vec::new(), count: 0 }
+        let mut groups = Vec::new();
+        if let Some(curve) = plane.curve(&entry.element).filter(|_| entry.lead == Lead::Along) {
+            let curve = bent_to_start(&curve, radius_mm * side).unwrap_or(curve);
+            groups.push(Group { element: entry.element, curve, followers: Vec::new() });
+        }
+        Self { plane, side, radius_mm, entry, groups, early: Vec::new(), count: 0 }
     }
 
     pub fn is_at_entry(&self) -> bool {
@@ -89,7 +94,9 @@ impl Compensation {
             return self.run_without_contour(driver).map(|()| None);
         };
         let touch = self.touch(first, 0.0);
-        self.enter(&touch, driver)?;
+        if self.entry.lead != Lead::Along {
+            self.enter(&touch, driver)?;
+        }
         self.run_in_place(&self.early, &touch.contact.point, driver)?;
         let mut next_group = 0;
         for (index, piece) in pieces.iter().enumerate() {
@@ -136,7 +143,7 @@ impl Compensation {
     }
 
     fn run_without_contour(&self, driver: &mut Driver) -> Outcome {
-        if self.entry.lead != Lead::Direct {
+        if !matches!(self.entry.lead, Lead::Direct | Lead::Along) {
             return Err(Fault::at(self.entry.element.style.source, "no contour follows this approach: add one"));
         }
         [&self.entry.element].into_iter().chain(&self.early).try_for_each(|element| driver.run(element))
@@ -181,6 +188,17 @@ impl Compensation {
         }
         driver.run(&Element { extras: element.extras.filter(|_| !piece.rolls), ..placed })
     }
+}
+
+/// The arc whose offset starts where `arc` does, and ends as the offset of `arc` does. `None` for a line.
+fn bent_to_start(arc: &Curve, left_mm: f64) -> Option<Curve> {
+    arc.radius()?;
+    let plane = Plane::across(2);
+    let [start, end, heading] =
+        [arc.point(0.0), arc.offset(left_mm, 0.0)?.point(1.0), arc.heading(1.0)].map(|it| plane.raise(&it, 0.0));
+    let backwards = Arc::tangent(-heading, [end, start], plane.normal).ok()?;
+    let bent = plane.curve(&Element { arc: backwards, ..Element::line(end, start, Style::default()) })?;
+    bent.part(1.0, 0.0).offset(-left_mm, 0.0)
 }
 
 /// An end of the centre's path.

@@ -6,6 +6,8 @@ use super::curve::turn_between;
 use super::{Curve, Element, Plane, ROUNDING_MM, Style, TANGENT_RADIANS};
 use crate::transform::Transform;
 
+const CHAMFER_TOO_LONG: &str = "the chamfer is longer than a line or arc beside it: make it smaller";
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Corner {
     Fillet {
@@ -15,11 +17,13 @@ pub(crate) enum Corner {
     Chamfer {
         leg_mm: f64,
         transform: Transform,
+        /// An arc may be a leg. It loses the part whose chord is that long.
+        takes_arcs: bool,
     },
 }
 
 /// Shortens both elements, and returns what goes between them.
-pub(super) fn cut(
+pub(crate) fn cut(
     corner: &Corner,
     style: Style,
     [before, after]: [&mut Element; 2],
@@ -27,7 +31,20 @@ pub(super) fn cut(
 ) -> Result<Option<Element>, String> {
     match *corner {
         Corner::Fillet { radius_mm } => fillet(radius_mm, style, [before, after], tool_plane),
-        Corner::Chamfer { leg_mm, transform } => {
+        Corner::Chamfer { leg_mm, transform, takes_arcs: true } if before.arc.is_some() || after.arc.is_some() => {
+            let plane = fillet_plane([before, after], tool_plane);
+            let leg_mm = leg_mm / transform.programmed_direction(&plane.first).norm();
+            let share = |element: &Element| {
+                let curve = plane.curve(element)?;
+                let along = curve.radius().map_or(leg_mm, |radius| 2.0 * radius * (leg_mm / radius / 2.0).asin());
+                (along < curve.length() + ROUNDING_MM).then(|| (curve, (along / curve.length()).min(1.0)))
+            };
+            let ((first, leave), (second, join)) = share(before).zip(share(after)).ok_or(CHAMFER_TOO_LONG)?;
+            shorten(before, &first, [0.0, 1.0 - leave], &plane);
+            shorten(after, &second, [join, 1.0], &plane);
+            Ok(Some(Element::line(before.to, after.from, style)))
+        }
+        Corner::Chamfer { leg_mm, transform, .. } => {
             if before.arc.is_some() || after.arc.is_some() {
                 return Err("a chamfer needs a straight line on each side: use a fillet beside an arc".into());
             }
@@ -37,7 +54,7 @@ pub(super) fn cut(
                 (length + ROUNDING_MM > leg_mm && length > 0.0).then(|| along * (leg_mm / length).min(1.0))
             };
             let (Some(first), Some(second)) = (leg(before), leg(after)) else {
-                return Err("the chamfer is longer than a line beside it: make it smaller".into());
+                return Err(CHAMFER_TOO_LONG.into());
             };
             before.to -= first;
             after.from += second;
@@ -70,16 +87,19 @@ fn fillet(
         return Err(too_large());
     }
     let (leave, join) = (leave.clamp(0.0, 1.0), join.clamp(0.0, 1.0));
-    let height = |element: &Element, share: f64| plane.height(&element.from.lerp(&element.to, share));
-    let heights = [height(before, 0.0), height(before, leave), height(after, join), height(after, 1.0)];
     let (arriving, leaving) = (first.heading(leave), second.heading(join));
     let sweep = (arriving.perp(&leaving) * turn.signum()).atan2(arriving.dot(&leaving)).rem_euclid(TAU) * turn.signum();
-    let shorten = |element: &mut Element, part: Curve, heights: [f64; 2]| {
-        *element = Element { extras: element.extras, ..plane.element(&part, heights, element.style) };
-    };
-    shorten(before, first.part(0.0, leave), [heights[0], heights[1]]);
-    shorten(after, second.part(join, 1.0), [heights[2], heights[3]]);
-    Ok(Some(plane.element(&Curve::arc(centre, first.point(leave), sweep), [heights[1], heights[2]], style)))
+    shorten(before, &first, [0.0, leave], &plane);
+    shorten(after, &second, [join, 1.0], &plane);
+    let heights = [before.to, after.from].map(|point| plane.height(&point));
+    Ok(Some(plane.element(&Curve::arc(centre, first.point(leave), sweep), heights, style)))
+}
+
+/// Keeps the part between two shares. `curve` is the element, seen in the plane.
+fn shorten(element: &mut Element, curve: &Curve, shares: [f64; 2], plane: &Plane) {
+    let heights = shares.map(|share| plane.height(&element.from.lerp(&element.to, share)));
+    let part = plane.element(&curve.part(shares[0], shares[1]), heights, element.style);
+    *element = Element { extras: element.extras, ..part };
 }
 
 /// The plane of an arc beside the corner; else the tool's, unless the corner does not show in it.

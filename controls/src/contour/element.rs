@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use proveout_kinematics::{Axes, Source, Vec3};
+use proveout_kinematics::{Axes, Engagement, Source, Vec3};
 
 /// Points closer than this are the same point. Programs have at most five decimals.
 pub(crate) const SAME_POINT_MM: f64 = 1e-6;
@@ -33,8 +33,7 @@ pub(crate) struct Style {
     pub source: Source,
     pub rate: Rate,
     pub spindle_rpm: Option<f64>,
-    /// A boring bar is turned so that its edge is off the wall.
-    pub oriented: bool,
+    pub engagement: Engagement,
     /// The largest share of the feed that may go down the tool axis.
     pub plunge_share: Option<f64>,
     /// A rotary axis's part of the length is its arc at the tool, not its angle.
@@ -71,6 +70,10 @@ pub(crate) enum Ending {
     #[default]
     Roll,
     Intersect,
+    /// As `Roll`, but a chord leads onto it round an outside corner.
+    RollAfterChord,
+    /// Straight on to the intersection; past a right angle, by one radius, with a line between.
+    Mitre,
     /// Square to its own end point.
     Square,
 }

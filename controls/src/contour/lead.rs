@@ -9,6 +9,8 @@ use super::{Curve, ROUNDING_MM, Vec2};
 pub(crate) enum Lead {
     /// Straight to or from the compensated point.
     Direct,
+    /// The move is the contour's first element, but starts where the tool is. An arc keeps its direction at the end.
+    Along,
     Tangent {
         length_mm: f64,
     },
@@ -50,7 +52,7 @@ impl Lead {
         let Contact { point, heading, side } = *contact;
         let away = left_of(&heading) * side;
         Ok(Some(match *self {
-            Self::Direct => return Ok(None),
+            Self::Direct | Self::Along => return Ok(None),
             Self::Tangent { length_mm } => Curve::Line { from: point, to: point + heading * length_mm },
             Self::Normal { length_mm } => Curve::Line { from: point, to: point + away * length_mm },
             Self::Arc { radius_mm, degrees } => {

@@ -17,7 +17,7 @@ use crate::driver::Driver;
 use crate::fault::{Blame, Fault, Outcome};
 use compensation::{Compensation, Touch};
 pub(crate) use compensation::{Entry, Exit};
-pub(crate) use corner::Corner;
+pub(crate) use corner::{Corner, cut as cut_corner};
 pub(crate) use curve::{Curve, Plane, Vec2, left_of};
 pub(crate) use element::{Arc, ArcFeed, Element, Ending, Rate, SAME_POINT_MM, Style};
 pub(crate) use lead::Lead;
@@ -57,7 +57,8 @@ impl Contour {
         between.map_or(Ok(()), |element| self.pass_on(element, driver))
     }
 
-    fn pass_on(&mut self, element: Element, driver: &mut Driver) -> Outcome {
+    /// Takes an element that no corner will shorten.
+    pub fn pass_on(&mut self, element: Element, driver: &mut Driver) -> Outcome {
         match &mut self.compensation {
             Some(compensation) => compensation.push(element),
             None => driver.run(&element),

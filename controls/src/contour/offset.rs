@@ -41,18 +41,43 @@ pub(super) fn bend(first: &Curve, second: &Curve, left_mm: f64) -> Bend {
     Bend::Outside(Curve::arc(corner, start, -turn.abs() * left_mm.signum()))
 }
 
+/// The way round an outside corner by straight lines, in place of the arc `roll`: the share at which the first curve
+/// ends, the one at which the second starts, and the lines between. An arc is extended along its tangent.
+fn mitre(first: &Curve, second: &Curve, roll: &Curve) -> (f64, f64, Vec<Curve>) {
+    let radius = roll.radius().unwrap_or(0.0);
+    let run_on = radius * (roll.length() / radius / 2.0).tan().abs().min(1.0);
+    let (leave, join) = (first.point(1.0) + roll.heading(0.0) * run_on, second.point(0.0) - roll.heading(1.0) * run_on);
+    let (mut end, mut start, mut corners) = (1.0, 0.0, vec![leave, join]);
+    match first.radius() {
+        Some(_) => corners.insert(0, first.point(1.0)),
+        None => end += run_on / first.length(),
+    }
+    match second.radius() {
+        Some(_) => corners.push(second.point(0.0)),
+        None => start -= run_on / second.length(),
+    }
+    let lines = corners.windows(2).map(|pair| Curve::Line { from: pair[0], to: pair[1] });
+    (end, start, lines.filter(|line| line.length() > ROUNDING_MM).collect())
+}
+
 /// Appends the path to `pieces`, as far as the tool fits.
 pub(super) fn follow(contour: &[(Curve, Ending)], left_mm: f64, pieces: &mut Vec<Piece>) -> Result<(), TooLarge> {
     let offset = |element: usize| contour[element].0.offset(left_mm, ROUNDING_MM).ok_or(TooLarge(element));
     let (mut start, mut after_open_corner, mut in_small_step) = (0.0, false, false);
     for (element, (curve, ending)) in contour.iter().enumerate() {
         let own = offset(element)?;
-        let (mut end, mut next_start, mut roll) = (1.0, 0.0, None);
+        let (mut end, mut next_start, mut roll) = (1.0, 0.0, Vec::new());
         let next = contour.get(element + 1).filter(|_| *ending != Ending::Square);
-        if let Some(((next_curve, _), Ok(next))) = next.map(|next| (next, offset(element + 1))) {
+        if let Some(((next_curve, next_ending), Ok(next))) = next.map(|next| (next, offset(element + 1))) {
             match (bend(curve, next_curve, left_mm), own.meeting(&next)) {
                 (Bend::None, _) => {}
-                (Bend::Outside(arc), meeting) if *ending == Ending::Roll || meeting.is_none() => roll = Some(arc),
+                (Bend::Outside(arc), _) if *ending == Ending::Mitre => {
+                    (end, next_start, roll) = mitre(&own, &next, &arc)
+                }
+                (Bend::Outside(arc), _) if *next_ending == Ending::RollAfterChord => {
+                    roll.push(Curve::Line { from: arc.point(0.0), to: arc.point(1.0) });
+                }
+                (Bend::Outside(arc), meeting) if *ending != Ending::Intersect || meeting.is_none() => roll.push(arc),
                 (_, Some(point)) => (end, next_start) = (own.share_of(&point, 1.0), next.share_of(&point, 0.0)),
                 _ if (own.point(1.0) - next.point(0.0)).norm() < JOIN_MM => {}
                 _ => return Err(TooLarge(element + 1)),
@@ -69,7 +94,7 @@ pub(super) fn follow(contour: &[(Curve, Ending)], left_mm: f64, pieces: &mut Vec
             _ => own.part(start, end),
         };
         pieces.push(Piece { curve, element, rolls: false });
-        pieces.extend(roll.map(|curve| Piece { curve, element: element + 1, rolls: true }));
+        pieces.extend(roll.into_iter().map(|curve| Piece { curve, element: element + 1, rolls: true }));
         (start, after_open_corner, in_small_step) =
             (next_start, *ending == Ending::Square, *ending == Ending::Intersect);
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use proveout_kinematics::Vec3;
+use proveout_kinematics::{Engagement, Vec3};
 
 use crate::contour::{Curve, Element, Plane, Rate, Style, Vec2};
 
@@ -147,8 +147,8 @@ impl Route {
 
     /// With a boring bar stopped and turned so that its one edge is off the wall.
     pub fn oriented(&mut self, moves: impl FnOnce(&mut Self) -> &mut Self) -> &mut Self {
-        self.style.oriented = true;
-        self.with_spindle(None, moves).style.oriented = false;
+        self.style.engagement = Engagement::Oriented;
+        self.with_spindle(None, moves).style.engagement = Engagement::Usual;
         self
     }
 }

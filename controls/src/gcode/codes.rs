@@ -1,145 +1,122 @@
-//! The G codes, and the modes that they set.
+//! The G codes that each control has, by group. A code is given in tenths: G43.4 is 434.
 
+use super::Flavour;
 use super::block::Block;
-use super::{Control, Flavour};
-use crate::contour::{Rate, Style};
-use crate::fault::{Fault, Outcome};
+use crate::fault::Outcome;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Motion {
-    #[default]
-    Rapid,
-    Line,
-    /// 1 for counter-clockwise, else -1.
-    Arc(f64),
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Group {
+    Motion,
+    /// Canned cycles, and G80.
+    Cycle,
+    Plane,
+    Distance,
+    CentreDistance,
+    FeedMode,
+    Units,
+    Compensation,
+    Length,
+    Return,
+    Offset,
+    Corners,
+    Polar,
+    Scaling,
+    Mirror,
+    Rotation,
+    /// Haas's dynamic work offset.
+    Dynamic,
+    /// G9, G67 and G187, which go with any other.
+    Aside,
+    /// They hold for one block, and take its axis words.
+    Once,
+    /// They change nothing here.
+    Idle,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum FeedMode {
-    #[default]
-    PerMinute,
-    InverseTime,
-    PerRevolution,
-}
-
-/// What takes the block's words in place of the modal motion.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Once {
-    Nothing,
-    MachineMove,
-    Home,
-    Dwell,
-    FeatureFrame,
-    Orient { hold_tip: bool },
-}
-
-pub(super) struct Modes {
-    pub motion: Motion,
-    /// The axis square to the plane of arcs.
-    pub plane: usize,
-    /// Millimetres per unit.
-    pub unit: f64,
-    units_given: bool,
-    pub incremental: bool,
-    pub absolute_centres: bool,
-    feed_mode: FeedMode,
-    feed: Option<f64>,
-    pub speed_rpm: f64,
-    /// 1 under M3 and -1 under M4.
-    pub spindle: Option<f64>,
-}
-
-impl Default for Modes {
-    fn default() -> Self {
-        Self {
-            motion: Motion::Rapid,
-            plane: 2,
-            unit: 1.0,
-            units_given: false,
-            incremental: false,
-            absolute_centres: false,
-            feed_mode: FeedMode::PerMinute,
-            feed: None,
-            speed_rpm: 0.0,
-            spindle: None,
+fn group(code: i32, flavour: Flavour) -> Option<Group> {
+    use Flavour::{Fanuc, LinuxCnc};
+    Some(match (code, flavour) {
+        (0 | 10 | 20 | 30, _) | (50..=53 | 331 | 382..=385, LinuxCnc) => Group::Motion,
+        (730 | 740 | 800 | 810 | 820 | 830 | 840 | 850 | 860 | 890, _) | (760 | 842 | 843 | 870 | 880, Fanuc) => {
+            Group::Cycle
         }
-    }
+        (170 | 180 | 190, _) => Group::Plane,
+        (900 | 910, _) => Group::Distance,
+        (901 | 911, _) => Group::CentreDistance,
+        (930 | 940 | 950, _) => Group::FeedMode,
+        (200 | 210, _) => Group::Units,
+        (400 | 410 | 420, _) | (411 | 421, LinuxCnc) => Group::Compensation,
+        (430 | 434 | 435 | 490, _) | (431 | 432, LinuxCnc) | (440 | 2340, Fanuc) => Group::Length,
+        (980 | 990, _) => Group::Return,
+        (540 | 550 | 560 | 570 | 580 | 590, _) | (591..=593, LinuxCnc) | (541 | 1540, Fanuc) => Group::Offset,
+        (1100..=1290, Fanuc) if code % 10 == 0 => Group::Offset,
+        (610 | 611 | 640, _) => Group::Corners,
+        (150, _) | (160, Fanuc) => Group::Polar,
+        (500, _) | (510, Fanuc) => Group::Scaling,
+        (501 | 511 | 1000 | 1010, Fanuc) => Group::Mirror,
+        (682 | 690, _) | (680 | 683 | 684, Fanuc) => Group::Rotation,
+        (2540 | 2550, Fanuc) => Group::Dynamic,
+        (90 | 670, _) | (1870, Fanuc) => Group::Aside,
+        (40 | 100 | 280 | 300 | 520 | 530 | 531 | 536 | 920 | 921, _)
+        | (281 | 301 | 922 | 923, LinuxCnc)
+        | (120 | 130 | 220 | 650 | 660 | 700 | 710 | 720, Fanuc) => Group::Once,
+        (80 | 970, _) | (50 | 51 | 230 | 1030, Fanuc) => Group::Idle,
+        _ => return None,
+    })
 }
 
-impl Control<'_> {
-    pub(super) fn set_modes(&mut self, block: &Block) -> Outcome<Once> {
-        let mut once = Once::Nothing;
+/// A block's G codes.
+#[derive(Default)]
+pub(super) struct Codes {
+    by_group: [Option<i16>; Group::Idle as usize + 1],
+    count: usize,
+}
+
+impl Codes {
+    /// Of two codes of one group, a Fanuc takes the last.
+    pub fn read(block: &Block, flavour: Flavour) -> Outcome<Self> {
+        let mut codes = Self::default();
         for word in block.all(b'G') {
-            let modes = &mut self.modes;
-            match word.tenths() {
-                0 => modes.motion = Motion::Rapid,
-                10 => modes.motion = Motion::Line,
-                20 => modes.motion = Motion::Arc(-1.0),
-                30 => modes.motion = Motion::Arc(1.0),
-                40 => once = Once::Dwell,
-                code @ (170 | 180 | 190) => modes.plane = (190 - code) as usize / 10,
-                code @ (200 | 210) => (modes.unit, modes.units_given) = (if code == 200 { 25.4 } else { 1.0 }, true),
-                280 | 300 => once = Once::Home,
-                430 | 490 => self.set_tcp(None),
-                code @ (434 | 435) => self.set_tcp(Some(code == 435)),
-                530 => once = Once::MachineMove,
-                code @ (531 | 536) => once = Once::Orient { hold_tip: code == 536 },
-                code @ (540 | 550 | 560 | 570 | 580 | 590) if !block.has(b'P') || code != 540 => {
-                    self.select_offset(code / 10)
-                }
-                682 => once = Once::FeatureFrame,
-                690 => self.clear_feature_frame(),
-                code @ (900 | 910) => modes.incremental = code == 910,
-                code @ (901 | 911) => modes.absolute_centres = code == 901,
-                code @ (930 | 940 | 950) => {
-                    let mode = [FeedMode::InverseTime, FeedMode::PerMinute, FeedMode::PerRevolution]
-                        [(code - 930) as usize / 10];
-                    modes.feed = modes.feed.filter(|_| mode == modes.feed_mode);
-                    modes.feed_mode = mode;
-                }
-                // These cancel what is never on here, or change only how corners are timed.
-                90 | 150 | 400 | 500 | 610 | 611 | 640 | 670 | 800 | 980 | 990 => {}
-                50 | 51 | 80 | 1870 if self.flavour == Flavour::Fanuc => {}
-                _ => {
-                    let message = format!("G{} is not supported and may move the machine: post without it", word.value);
-                    return Err(block.fault(word, message));
-                }
+            let code = if word.computed && flavour == Flavour::Fanuc {
+                (word.value * 10.0).round() as i32
+            } else {
+                word.tenths()
+            };
+            let group = group(code, flavour).ok_or_else(|| {
+                let other =
+                    if flavour == Flavour::Fanuc { (Flavour::LinuxCnc, "linuxcnc") } else { (Flavour::Fanuc, "fanuc") };
+                let remedy =
+                    group(code, other.0).map_or("post without it".into(), |_| format!("try --dialect {}", other.1));
+                block.fault(word, format!("G{} is not supported and may move the machine: {remedy}", word.value))
+            })?;
+            let cycle = codes.get(Group::Cycle).filter(|&cycle| cycle != 800);
+            let clashes = match group {
+                Group::Motion => cycle.is_some() || codes.get(group).is_some(),
+                Group::Cycle => cycle.is_some() || code != 800 && codes.get(Group::Motion).is_some(),
+                _ => group != Group::Idle && group != Group::Aside && codes.get(group).is_some(),
+            };
+            if clashes && (flavour == Flavour::LinuxCnc || group == Group::Once) {
+                return Err(block.fault(word, "the block has another code of this one's group: remove one"));
             }
+            if group == Group::Motion && cycle.is_some() {
+                codes.by_group[Group::Cycle as usize] = None;
+            }
+            codes.by_group[group as usize] = Some(code as i16);
+            codes.count += usize::from(group != Group::Motion);
         }
-        Ok(once)
+        Ok(codes)
     }
 
-    pub(super) fn set_feed_and_speed(&mut self, block: &Block) -> Outcome {
-        for (letter, what) in [(b'F', "feed"), (b'S', "speed")] {
-            if let Some(word) = block.word(letter).filter(|word| !(0.0..1e9).contains(&word.value)) {
-                return Err(block.fault(word, format!("this is no possible {what}: check it")));
-            }
-        }
-        // The feed keeps its real size when the unit changes.
-        let unit = if self.modes.feed_mode == FeedMode::InverseTime { 1.0 } else { self.modes.unit };
-        self.modes.feed = block.value(b'F').map(|feed| feed * unit).or(self.modes.feed);
-        self.modes.speed_rpm = block.value(b'S').unwrap_or(self.modes.speed_rpm);
-        Ok(())
+    pub fn get(&self, group: Group) -> Option<i32> {
+        self.by_group[group as usize].map(i32::from)
     }
 
-    /// How the modal motion runs this block.
-    pub(super) fn style(&mut self, block: &Block) -> Outcome<Style> {
-        if !std::mem::replace(&mut self.modes.units_given, true) {
-            self.driver.assume(block.source, "the program moves before G20 or G21: taken as millimetres".into());
-        }
-        let Modes { motion, feed_mode, feed, unit, speed_rpm, .. } = self.modes;
-        let refuse = |message: &str| Err(Fault::at(block.source, message));
-        let rate = match (feed_mode, feed.filter(|&feed| feed > 0.0)) {
-            _ if motion == Motion::Rapid => Rate::Rapid,
-            (_, None) => return refuse("no feed has been programmed: add an F above 0"),
-            (FeedMode::PerMinute, Some(mm)) => Rate::PerMinute { mm, degrees: mm / unit },
-            (FeedMode::InverseTime, Some(per_minute)) if block.has(b'F') => Rate::Seconds(60.0 / per_minute),
-            (FeedMode::InverseTime, _) => return refuse("under G93 each feed move needs its own F: add one"),
-            (FeedMode::PerRevolution, _) if speed_rpm == 0.0 => return refuse("G95 needs a spindle speed: add S"),
-            (FeedMode::PerRevolution, Some(mm)) => {
-                Rate::PerMinute { mm: mm * speed_rpm, degrees: mm * speed_rpm / unit }
-            }
-        };
-        Ok(Style { rate, ..self.rapid_style(block) })
+    /// Whether there is none but a motion code.
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    pub fn moves(&self) -> bool {
+        self.get(Group::Motion).is_some() || self.get(Group::Cycle).is_some_and(|cycle| cycle != 800)
     }
 }

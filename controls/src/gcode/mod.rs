@@ -1,23 +1,42 @@
-//! G-code as Fanuc and LinuxCNC read it: lines, arcs, offsets, tool changes and the five-axis codes.
+//! G-code as Fanuc, Haas, LinuxCNC and GRBL read it. Blocks are read as they are reached, with variables replaced by
+//! their values.
 
+mod arcs;
 mod block;
 mod codes;
+mod compensation;
+mod decimal_point;
 mod five_axis;
+mod flow;
+mod grammar;
+mod haas;
+mod holes;
+mod m_codes;
+mod machine_moves;
+mod macro_b;
+mod modes;
 mod motion;
+mod o_words;
+mod offsets;
+mod splines;
 mod survey;
+mod system_variables;
+mod tape;
+mod tooling;
+mod transforms;
+mod variables;
 
 use std::sync::Arc;
 
-use proveout_kinematics::{AxisName, Setup, Source, Vec3};
+use proveout_kinematics::{Axes, Setup};
 
-use crate::contour::{Element, Style};
 use crate::driver::Driver;
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
-use crate::{Listener, Settings, SourceFile, ToolData};
+use crate::{Listener, Settings, SourceFile};
 use block::Block;
-use codes::{Modes, Once};
-pub(crate) use survey::{looks_like_fanuc, survey};
+use codes::{Codes, Group};
+pub(crate) use survey::{looks_like_fanuc, survey, units};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flavour {
@@ -32,131 +51,168 @@ pub(crate) fn run(
     settings: &Settings,
     listener: &mut dyn Listener,
 ) -> Outcome {
-    let mut driver = Driver::new(setup, settings, listener);
-    driver.degrees_count = flavour == Flavour::Fanuc;
-    let file = driver.open(program);
-    let mut control = Control::new(flavour, driver, settings, survey::has_tool_change(program, flavour))?;
-    let (mut block, mut started) = (Block::default(), false);
-    for (line, offset, text) in program.lines() {
-        let mut scanner = Scanner::new(text.as_bytes(), offset, Source { file, line });
-        match scanner.peek() {
-            Some(b'%') if started => return Ok(()),
-            // The tape's mark, and a Fanuc program's name in its other forms.
-            Some(b'%' | b':' | b'<') if !started && (flavour == Flavour::Fanuc || text.trim() == "%") => continue,
-            Some(b'/') if settings.block_delete => continue,
-            Some(b'/') => scanner.advance(),
-            _ => {}
+    let mut control = Control::new(program, flavour, Driver::new(setup, settings, listener), settings)?;
+    let mut block = Block::default();
+    let ran = loop {
+        match control.step(&mut block) {
+            Ok(true) => {}
+            done => break done.map(|_| ()),
         }
-        while !scanner.done() {
-            block.read(&mut scanner, flavour)?;
-            if let Some(word) = block.word(b'O').filter(|_| started) {
-                return Err(block.fault(word, "subprograms and O words are not supported: end the program before this"));
-            }
-            started |= !block.words.is_empty();
-            if !control.block(&block)? {
-                return Ok(());
-            }
-        }
-    }
-    if started { Ok(()) } else { Err(Fault::at(Source { file, line: 1 }, "the file holds no blocks: check its name")) }
+    };
+    // What waits for look-ahead is run after a fault too. A fault in it lies earlier.
+    control.finish_path(ran.is_ok()).and(ran)
 }
 
+/// The control. Each part owns its state; the modules add the codes that act on it.
 struct Control<'a> {
     flavour: Flavour,
     settings: &'a Settings,
     driver: Driver<'a>,
-    modes: Modes,
-    frames: five_axis::Frames,
-    /// The programmed point, in the working frame.
-    here: Vec3,
-    next_tool: Option<u32>,
-    /// With no M6 in the file, T alone changes the tool.
-    has_m6: bool,
-    warned_of_bare_number: bool,
+    flow: flow::Flow,
+    variables: variables::Variables,
+    modes: modes::Modes,
+    offsets: offsets::Offsets,
+    transforms: transforms::Transforms,
+    tilt: five_axis::Tilt,
+    tooling: tooling::Tooling,
+    path: compensation::Path,
+    holes: holes::Holes,
+    splines: splines::Splines,
+    homes: machine_moves::Homes,
+    decimal_point: decimal_point::DecimalPoint,
+    /// The programmed point: before compensation, in millimetres and degrees, with no offset or transformation.
+    here: Axes,
 }
 
 impl<'a> Control<'a> {
-    fn new(flavour: Flavour, driver: Driver<'a>, settings: &'a Settings, has_m6: bool) -> Outcome<Self> {
+    fn new(
+        program: &Arc<SourceFile>,
+        flavour: Flavour,
+        mut driver: Driver<'a>,
+        settings: &'a Settings,
+    ) -> Outcome<Self> {
+        driver.degrees_count = flavour == Flavour::Fanuc;
+        driver.remarks_unit_mm = units(program).or(settings.units).map_or(1.0, |units| units.in_mm());
         let mut control = Self {
             flavour,
             settings,
-            here: driver.position(),
+            flow: flow::Flow::new(program, flavour, &mut driver)?,
             driver,
-            modes: Modes::default(),
-            frames: five_axis::Frames::default(),
-            next_tool: None,
-            has_m6,
-            warned_of_bare_number: false,
+            variables: Default::default(),
+            modes: modes::Modes::new(flavour, settings.units),
+            offsets: Default::default(),
+            transforms: Default::default(),
+            tilt: Default::default(),
+            tooling: tooling::Tooling::new(settings),
+            path: Default::default(),
+            holes: Default::default(),
+            splines: Default::default(),
+            homes: Default::default(),
+            decimal_point: Default::default(),
+            here: Axes::default(),
         };
-        control.select_offset(54);
+        control.preset_offsets();
+        control.preset_variables()?;
+        control.preset_tcp()?;
         Ok(control)
     }
 
-    /// Acts in the order that RS274 lays down. Returns whether the program goes on.
-    fn block(&mut self, block: &Block) -> Outcome<bool> {
-        let once = self.set_modes(block)?;
-        self.set_feed_and_speed(block)?;
-        self.tool_and_spindle(block)?;
-        match once {
-            Once::Nothing => self.motion(block)?,
-            Once::MachineMove => self.machine_move(block)?,
-            Once::Home => self.go_home(block)?,
-            Once::Dwell => self.dwell(block)?,
-            Once::FeatureFrame => self.set_feature_frame(block)?,
-            Once::Orient { hold_tip } => self.orient_to_feature(hold_tip, block)?,
-        }
-        // A Fanuc stops the spindle once the block's move is done.
-        if block.all(b'M').any(|word| matches!(word.tenths(), 50 | 190)) {
-            self.modes.spindle = None;
-        }
-        Ok(!block.all(b'M').any(|word| matches!(word.tenths(), 20 | 300)))
+    fn is_fanuc(&self) -> bool {
+        self.flavour == Flavour::Fanuc
     }
 
-    fn tool_and_spindle(&mut self, block: &Block) -> Outcome {
-        if let Some(word) = block.word(b'T') {
-            if word.value < 0.0 || word.value.fract() != 0.0 {
-                return Err(block.fault(word, "T needs a whole number"));
-            }
-            self.next_tool = Some(word.value as u32);
-        }
-        let m6 = block.all(b'M').find(|word| word.value == 6.0);
-        if m6.is_some() || (block.has(b'T') && !self.has_m6) {
-            let missing = || Fault::at(block.source, "M6 has no tool to load: add a T word before it");
-            let tool = self.driver.magazine.find(&ToolData::numbered(self.next_tool.ok_or_else(missing)?));
-            if m6.is_some() || !self.driver.holds(&tool) {
-                self.driver.change_tool(tool, AxisName::Z, block.source)?;
-            }
-            self.modes.spindle = self.modes.spindle.filter(|_| m6.is_none());
-            self.here = self.driver.position();
-        }
-        for word in block.all(b'M') {
-            match word.tenths() {
-                30 => self.modes.spindle = Some(1.0),
-                40 => self.modes.spindle = Some(-1.0),
-                50 if self.flavour == Flavour::LinuxCnc => self.modes.spindle = None,
-                // Stops, the end, coolant and overrides.
-                0 | 10 | 20 | 50 | 60 | 70 | 80 | 90 | 190 | 300 | 480 | 490 => {}
-                970 | 980 | 990 => return Err(block.fault(word, "subprograms are not supported: write the moves out")),
-                _ => self.driver.assume(block.source, format!("M{} is not known: taken to move nothing", word.value)),
+    /// Runs one block. Returns whether the program goes on.
+    fn step(&mut self, block: &mut Block) -> Outcome<bool> {
+        let tape = self.flow.tape();
+        let Some(mut scanner) = self.flow.next_block(&tape)? else { return self.end_of_file().map(|()| false) };
+        if self.preamble(&mut scanner)? {
+            let is_statement =
+                if self.is_fanuc() { self.macro_statement(&mut scanner)? } else { self.o_word(&mut scanner)? };
+            if !is_statement {
+                self.read_block(&mut scanner, block)?;
+                self.block(block)?;
             }
         }
-        Ok(())
+        Ok(!self.flow.has_ended())
     }
 
-    fn dwell(&mut self, block: &Block) -> Outcome {
-        let dwell_seconds = match (block.word(b'P'), block.value(b'X').or(block.value(b'U'))) {
-            (Some(word), _) if self.flavour == Flavour::Fanuc && !word.pointed => word.value / 1000.0,
-            (Some(word), _) => word.value,
-            (None, seconds) => seconds.unwrap_or(0.0),
-        };
-        if !(0.0..=1e6).contains(&dwell_seconds) {
-            return Err(Fault::at(block.source, format!("the dwell is {dwell_seconds} s: check its value")));
+    /// Takes what stands before a block's words. Returns whether any follow.
+    fn preamble(&mut self, scanner: &mut Scanner) -> Outcome<bool> {
+        match scanner.peek() {
+            Some(b'%') if self.flow.has_begun() => return self.end_of_tape(scanner.source).map(|()| false),
+            Some(b'%') => return Ok(false),
+            Some(b'$') if !self.is_fanuc() => {
+                if scanner.eat("$H") {
+                    self.return_home(0, |_| true, scanner.source)?;
+                }
+                return Ok(false);
+            }
+            Some(b'/') if self.settings.block_delete => return Ok(false),
+            _ => {}
         }
-        self.driver.run(&Element { dwell_seconds, ..Element::line(self.here, self.here, self.rapid_style(block)) })
+        tape::label(scanner);
+        if tape::header(scanner, self.flavour).is_some() && self.flow.has_begun() {
+            let end = if self.flow.depth() == 0 { "M30" } else { "M99" };
+            return Err(Fault::at(scanner.source, format!("the program before runs into this one: end it with {end}")));
+        }
+        let goes_on = self.skip_comments(scanner)?.is_some();
+        if goes_on {
+            self.flow.begin();
+        }
+        Ok(goes_on)
     }
 
-    fn rapid_style(&self, block: &Block) -> Style {
-        let spindle_rpm = self.modes.spindle.map(|sense| sense * self.modes.speed_rpm);
-        Style { source: block.source, spindle_rpm, ..Style::default() }
+    /// Acts in the order that RS274 lays down.
+    fn block(&mut self, block: &Block) -> Outcome {
+        let codes = Codes::read(block, self.flavour)?;
+        if let Some(code @ (650 | 660)) = codes.get(Group::Once) {
+            self.set_distance_modes(&codes);
+            return self.call_macro(block, code == 660);
+        }
+        block.refuse_repeats()?;
+        self.set_feed_and_speed(block, &codes)?;
+        let after = self.m_codes_before(block)?;
+        if codes.get(Group::Once) == Some(40) {
+            self.dwell(block)?;
+        }
+        if !codes.is_empty() {
+            self.set_modes(block, &codes)?;
+        }
+        self.set_compensation(block, codes.get(Group::Compensation), codes.get(Group::Length).is_some())?;
+        let mut axes_are_taken = false;
+        if !codes.is_empty() {
+            axes_are_taken |= self.set_length(block, &codes)?;
+            self.select_offset(block, &codes)?;
+            axes_are_taken |= self.set_transforms(block, &codes)?;
+            axes_are_taken |= self.once(block, &codes)?;
+        }
+        let moved = !axes_are_taken && self.motion(block, &codes)?;
+        self.m_codes_after(block, &after)?;
+        if moved {
+            self.call_modal_macro(block.source)?;
+        }
+        block.refuse_unused(self.flavour)
+    }
+
+    /// The codes that hold for one block. Returns whether one took the axis words.
+    fn once(&mut self, block: &Block, codes: &Codes) -> Outcome<bool> {
+        let Some(code) = codes.get(Group::Once) else { return Ok(false) };
+        if !self.is_fanuc() && !matches!(code, 40 | 530) && codes.moves() && block.has_axes() {
+            return Err(Fault::at(block.source, "two codes in this block want its axis words: split it in two"));
+        }
+        match code {
+            40 => return Ok(self.is_fanuc()),
+            100 => self.write_table(block)?,
+            120 | 130 => self.round_pocket(block, if code == 120 { -1.0 } else { 1.0 })?,
+            280 | 300 => self.go_home(block, code)?,
+            281 | 301 => self.store_home(code)?,
+            520 | 920..=923 => self.shift(block, code)?,
+            530 => self.machine_move(block)?,
+            531 | 536 => self.orient_to_feature(code == 536, block)?,
+            700 | 710 | 720 => self.hole_pattern(block, code)?,
+            // G22 sets a stroke limit.
+            _ => block.accept(b"IJK"),
+        }
+        Ok(true)
     }
 }

@@ -6,6 +6,7 @@ use super::parameters::{COOLANT, INCH, Parameter, SPINDLE_STATE, TOOL_AXIS};
 use super::{Control, formula, texts};
 use crate::ToolData;
 use crate::contour::Vec2;
+use crate::expression::{Function, Operator, full_angle, settled};
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
 
@@ -76,7 +77,8 @@ impl Control<'_> {
             0 => Ok(self.parameters.signed(scanner)?),
             5..=7 => {
                 skip_word(scanner);
-                formula::apply(name, self.parameters.signed(scanner)?)
+                let rule = [Function::Of(f64::sqrt), Function::SIN, Function::COS][function as usize - 5];
+                rule.on(name, [self.parameters.signed(scanner)?, 0.0])
             }
             _ => {
                 let left = self.parameters.signed(scanner)?;
@@ -86,7 +88,14 @@ impl Control<'_> {
                     }
                     skip_word(scanner);
                 }
-                formula::combine(left, name, self.parameters.signed(scanner)?)
+                let rule = match function {
+                    1..=4 => {
+                        [Operator::PLUS, Operator::MINUS, Operator::TIMES, Operator::OVER][function as usize - 1].1
+                    }
+                    8 => Operator::Of(f64::hypot),
+                    _ => Operator::Of(full_angle),
+                };
+                rule.on(Some(left), name, Some(self.parameters.signed(scanner)?))
             }
         };
         self.parameters.set(parameter, Some(value.map_err(|message| scanner.fault_from(mark, message))?));
@@ -138,7 +147,7 @@ impl Control<'_> {
             if !scanner.eat("EQU") {
                 skip_word(scanner);
             }
-            let difference = formula::settled(left - self.parameters.signed(scanner)?);
+            let difference = settled(left - self.parameters.signed(scanner)?);
             [difference == 0.0, difference != 0.0, difference > 0.0, difference < 0.0][function as usize - 9]
         };
         if !scanner.eat("GOTO") {
@@ -174,7 +183,7 @@ impl Control<'_> {
             (60, 5) => Some(self.tool.radius_delta_mm / self.unit()),
             (50, _) => {
                 let called = words.number("IDX")?.map(|number| ToolData::numbered(number as u32));
-                let tool = called.map_or(loaded, |called| self.driver.magazine.find(&called));
+                let tool = called.map_or(loaded, |called| self.driver.find_tool(&called, scanner.source));
                 tool_table_item(&tool, item).map(|mm| mm / self.unit())
             }
             _ => None,
@@ -188,7 +197,7 @@ impl Control<'_> {
 fn tool_table_item(tool: &ToolData, item: u32) -> Option<f64> {
     match item {
         1 => tool.length,
-        2 => tool.comp_radius.map(|radius| radius - tool.radius_delta),
+        2 => tool.compensation_mm().map(|radius| radius - tool.radius_delta),
         3 => tool.radius.map(|_| tool.corner_radius.unwrap_or(0.0) - tool.corner_delta),
         4 => Some(0.0),
         5 => Some(tool.radius_delta),

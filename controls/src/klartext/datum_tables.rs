@@ -1,5 +1,6 @@
 //! Datum, preset and point tables, which lie beside the program.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use proveout_kinematics::{AxisName, Source, Vec3};
@@ -7,8 +8,7 @@ use proveout_kinematics::{AxisName, Source, Vec3};
 use super::Control;
 use super::table::{self, Row};
 use super::words::{ABSOLUTE, Coordinate};
-use crate::SourceFile;
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Blame, Fault, Outcome};
 
 #[derive(Default)]
 pub(super) struct Tables {
@@ -16,6 +16,8 @@ pub(super) struct Tables {
     pub datums: Option<String>,
     /// The row that is the job zero.
     job_preset: Option<Vec3>,
+    /// By name and extension: the file's number, and its rows.
+    read: HashMap<(String, &'static str), (u32, Vec<Row>)>,
 }
 
 impl Control<'_> {
@@ -23,18 +25,22 @@ impl Control<'_> {
     fn with_table<T>(
         &mut self,
         name: Option<&str>,
-        extension: &str,
+        extension: &'static str,
         source: Source,
         take: impl FnOnce(&[Row]) -> Outcome<T>,
     ) -> Outcome<Option<T>> {
-        let Some(path) = self.flow.file().find_beside(name.unwrap_or("*"), extension) else { return Ok(None) };
-        let file = SourceFile::read(&path)
-            .map_err(|why| Fault::at(source, format!("cannot read {}: {why}", path.display())))?;
-        let (file, keys) = (Arc::new(file), ["NR", "D", "NO"]);
-        let number = self.driver.open(&file);
-        let in_table =
-            |fault: Fault| Fault { source: fault.source.map(|source| Source { file: number, ..source }), ..fault };
-        table::read(&file, &keys).and_then(|rows| take(&rows)).map(Some).map_err(in_table)
+        let key = (name.unwrap_or("*").to_owned(), extension);
+        let in_file =
+            |file: u32| move |fault: Fault| Fault { source: fault.source.map(|it| Source { file, ..it }), ..fault };
+        if !self.tables.read.contains_key(&key) {
+            let Some(path) = self.flow.file().find_beside(&key.0, extension) else { return Ok(None) };
+            let file = Arc::new(self.flow.file().read_called(&path).blame(source)?);
+            let number = self.driver.open(&file)?;
+            let rows = table::read(&file, &["NR", "D", "NO"]).map_err(in_file(number))?;
+            self.tables.read.insert(key.clone(), (number, rows));
+        }
+        let (number, rows) = &self.tables.read[&key];
+        take(rows).map(Some).map_err(in_file(*number))
     }
 
     /// Cycle 7 with a row's number.

@@ -8,16 +8,15 @@ use std::sync::Arc;
 use proveout_kinematics::Source;
 
 use super::Control;
-use super::formula::settled;
 use super::listing::{Label, Listing, written_label};
 use super::parameters::{INCH, Locals};
 use crate::SourceFile;
+use crate::budget::Budget;
 use crate::driver::Driver;
+use crate::expression::settled;
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
 
-/// How many blocks may run beyond those that the files hold.
-const MOST_REPEATED_BLOCKS: u64 = 20_000_000;
 const MOST_REPEATS: f64 = 65_534.0;
 
 struct Program {
@@ -42,14 +41,13 @@ pub(super) struct Flow {
     callers: Vec<Running>,
     opened: Vec<Rc<Program>>,
     selected: Option<String>,
-    budget: u64,
-    last_jump: Source,
+    budget: Budget,
     ended: bool,
 }
 
 impl Program {
     fn open(file: &Arc<SourceFile>, driver: &mut Driver) -> Outcome<Rc<Self>> {
-        let listing = Listing::new(file.clone(), driver.open(file));
+        let listing = Listing::new(file.clone(), driver.open(file)?);
         Ok(Rc::new(Self { labels: listing.labels()?, listing }))
     }
 }
@@ -63,13 +61,14 @@ impl Running {
 impl Flow {
     pub fn new(file: &Arc<SourceFile>, driver: &mut Driver) -> Outcome<Self> {
         let program = Program::open(file, driver)?;
+        let mut budget = Budget::default();
+        budget.grant(program.listing.blocks.len());
         Ok(Self {
-            budget: MOST_REPEATED_BLOCKS + program.listing.blocks.len() as u64,
+            budget,
             running: Running::new(program.clone(), Locals::new()),
             callers: Vec::new(),
             opened: vec![program],
             selected: None,
-            last_jump: Source::default(),
             ended: false,
         })
     }
@@ -99,6 +98,10 @@ impl Flow {
         (self.callers.len(), self.running.calls.len())
     }
 
+    fn jumped_back(&mut self, source: Source) {
+        self.budget.jumped_back(self.callers.len() + self.running.calls.len(), source);
+    }
+
     pub fn end(&mut self) {
         self.ended = true;
     }
@@ -122,11 +125,8 @@ impl Flow {
                 ),
             ));
         }
-        self.budget = self.budget.checked_sub(1).ok_or_else(|| {
-            let message = format!("{MOST_REPEATED_BLOCKS} blocks have run and this loop goes on: check what ends it");
-            Fault::at(self.last_jump, message)
-        })?;
         let mut scanner = listing.scan(*next, buffer);
+        self.budget.spend(scanner.source)?;
         *next += 1;
         if inch.is_none() && !scanner.done() && !scanner.sees(if listing.iso { "%" } else { "BEGIN" }) {
             return Err(scanner.expected("BEGIN PGM, which opens a Klartext program"));
@@ -146,6 +146,7 @@ impl Control<'_> {
         self.flow.running.inch = Some(inch);
         if self.flow.callers.is_empty() {
             self.parameters.set_system(INCH, f64::from(inch));
+            self.driver.remarks_unit_mm = self.unit();
         }
         Ok(())
     }
@@ -199,10 +200,10 @@ impl Control<'_> {
         running
             .repeats
             .retain(|&end, &mut (start, _)| !(start..end).contains(&from) || (start..=end).contains(&target));
-        if target <= from {
-            self.flow.last_jump = source;
-        }
         running.next = target;
+        if target <= from {
+            self.flow.jumped_back(source);
+        }
     }
 
     pub(super) fn select(&mut self, scanner: &mut Scanner) -> Outcome {
@@ -277,9 +278,9 @@ impl Control<'_> {
         if let Some(program) = flow.opened.iter().find(|program| is_it(program)) {
             return Ok(program.clone());
         }
-        let file = SourceFile::read(&path).map_err(|error| fault(format!("cannot read {name}: {error}")))?;
+        let file = caller.read_called(&path).map_err(fault)?;
         let program = Program::open(&Arc::new(file), &mut self.driver)?;
-        flow.budget += program.listing.blocks.len() as u64;
+        flow.budget.grant(program.listing.blocks.len());
         flow.opened.push(program.clone());
         Ok(program)
     }
@@ -307,7 +308,7 @@ impl Control<'_> {
         if left > 0 {
             running.repeats.insert(block, (target, left - 1));
             running.next = target;
-            self.flow.last_jump = scanner.source;
+            self.flow.jumped_back(scanner.source);
         }
         Ok(())
     }

@@ -1,113 +1,49 @@
-//! Formulas. From tightest: brackets, sign, functions, `^`, `* / %`, `+ -`. Angles are degrees.
+//! The grammar of Q formulas.
 
 use super::parameters::Parameters;
+use crate::expression::{Function, Grammar, Number, Operands, Operator, settled};
 use crate::fault::Outcome;
 use crate::scanner::Scanner;
 
-const DEEPEST: u32 = 100;
-const FUNCTIONS: &[&str] = &[
-    "SQ", "SQRT", "SIN", "COS", "TAN", "ASIN", "ACOS", "ATAN", "LN", "LOG", "EXP", "NEG", "INT", "ABS", "FRAC", "SGN",
-];
+const GRAMMAR: Grammar = Grammar {
+    brackets: ["(", ")"],
+    ranks: &[
+        &[Operator::PLUS, Operator::MINUS],
+        &[Operator::TIMES, Operator::OVER, ("%", Operator::Dividing(|left, right| left % right))],
+        &[("^", Operator::PowerFromRight)],
+    ],
+    functions: &[
+        ("SQ", Function::Of(|value| value * value)),
+        ("SQRT", Function::Of(f64::sqrt)),
+        ("SIN", Function::SIN),
+        ("COS", Function::COS),
+        ("TAN", Function::TAN),
+        ("ASIN", Function::ASIN),
+        ("ACOS", Function::ACOS),
+        ("ATAN", Function::Of(|value| value.atan().to_degrees())),
+        ("LN", Function::Of(f64::ln)),
+        ("LOG", Function::Of(f64::log10)),
+        ("EXP", Function::Of(f64::exp)),
+        ("NEG", Function::Of(|value| -value)),
+        ("INT", Function::TOWARDS_ZERO),
+        ("ABS", Function::Of(f64::abs)),
+        ("FRAC", Function::Of(|value| settled(value).fract())),
+        ("SGN", Function::Of(|value| f64::from(i8::from(value > 0.0) - i8::from(value < 0.0)))),
+    ],
+};
 
-pub(super) fn evaluate(scanner: &mut Scanner, parameters: &Parameters) -> Outcome<f64> {
-    binary(scanner, parameters, 0, 0)
-}
-
-/// Takes operators of rank `loosest` and tighter.
-fn binary(scanner: &mut Scanner, parameters: &Parameters, loosest: u8, depth: u32) -> Outcome<f64> {
-    let mark = scanner.mark();
-    let mut left = operand(scanner, parameters, depth + 1)?;
-    loop {
-        let (operator, rank, right_rank) = match scanner.peek() {
-            Some(b'+') => ("+", 0, 1),
-            Some(b'-') => ("-", 0, 1),
-            Some(b'*') => ("*", 1, 2),
-            Some(b'/') => ("/", 1, 2),
-            Some(b'%') => ("%", 1, 2),
-            Some(b'^') => ("^", 2, 2),
-            _ => return Ok(left),
-        };
-        if rank < loosest {
-            return Ok(left);
+impl Operands for &Parameters {
+    fn operand(&mut self, scanner: &mut Scanner, _: u32) -> Outcome<Number> {
+        if let Some(value) = super::texts::number(scanner, self)? {
+            return Ok(Some(value));
         }
-        scanner.advance();
-        let right = binary(scanner, parameters, right_rank, depth + 1)?;
-        left = combine(left, operator, right).map_err(|message| scanner.fault_from(mark, message))?;
+        if scanner.eat("PI") {
+            return Ok(Some(std::f64::consts::PI));
+        }
+        self.unsigned(scanner)?.map(Some).ok_or_else(|| scanner.expected("a number, a Q parameter or a function"))
     }
 }
 
-fn operand(scanner: &mut Scanner, parameters: &Parameters, depth: u32) -> Outcome<f64> {
-    let mark = scanner.mark();
-    if depth > DEEPEST {
-        return Err(scanner.fault_from(0, "the formula is nested too deeply: split it over several blocks"));
-    }
-    if let Some(sign) = scanner.sign() {
-        return Ok(sign * operand(scanner, parameters, depth + 1)?);
-    }
-    if scanner.eat("(") {
-        let value = binary(scanner, parameters, 0, depth)?;
-        return if scanner.eat(")") { Ok(value) } else { Err(scanner.expected("a closing bracket")) };
-    }
-    if let Some(value) = super::texts::number(scanner, parameters)? {
-        return Ok(value);
-    }
-    if scanner.eat("PI") {
-        return Ok(std::f64::consts::PI);
-    }
-    if let Some(function) = scanner.eat_any(FUNCTIONS) {
-        let argument = operand(scanner, parameters, depth + 1)?;
-        return apply(function, argument).map_err(|message| scanner.fault_from(mark, message));
-    }
-    parameters.unsigned(scanner)?.ok_or_else(|| scanner.expected("a number, a Q parameter or a function"))
-}
-
-pub(super) fn combine(left: f64, operator: &str, right: f64) -> Result<f64, String> {
-    let value = match operator {
-        "/" | "%" if right == 0.0 => return Err("division by 0: check the divisor's value".into()),
-        "+" => left + right,
-        "-" => left - right,
-        "*" => left * right,
-        "/" => left / right,
-        "%" => left % right,
-        "LEN" => left.hypot(right),
-        "ANG" => left.atan2(right).to_degrees().rem_euclid(360.0),
-        _ => left.powf(right),
-    };
-    ordinary(value).ok_or_else(|| format!("{left:e} {operator} {right:e} has no usable value: check both sides"))
-}
-
-pub(super) fn apply(function: &str, argument: f64) -> Result<f64, String> {
-    let value = match function {
-        "SQ" => argument * argument,
-        "SQRT" => argument.sqrt(),
-        "SIN" => sine(argument),
-        "COS" => sine(argument + 90.0),
-        "TAN" => sine(argument) / sine(argument + 90.0),
-        "ASIN" => argument.asin().to_degrees(),
-        "ACOS" => argument.acos().to_degrees(),
-        "ATAN" => argument.atan().to_degrees(),
-        "LN" => argument.ln(),
-        "LOG" => argument.log10(),
-        "EXP" => argument.exp(),
-        "NEG" => -argument,
-        "INT" => settled(argument).trunc(),
-        "ABS" => argument.abs(),
-        "FRAC" => settled(argument).fract(),
-        _ => f64::from(i8::from(argument > 0.0) - i8::from(argument < 0.0)),
-    };
-    ordinary(value).ok_or_else(|| format!("{function} of {argument} has no value: check the argument"))
-}
-
-fn ordinary(value: f64) -> Option<f64> {
-    value.is_finite().then_some(value)
-}
-
-/// Exactly 0 at multiples of 180 degrees.
-fn sine(degrees: f64) -> f64 {
-    if degrees % 180.0 == 0.0 { 0.0 } else { degrees.to_radians().sin() }
-}
-
-/// Rounds away what binary fractions add, so that 0.1 + 0.2 equals 0.3 and INT (0.3 / 0.1) is 3.
-pub(super) fn settled(value: f64) -> f64 {
-    (value * 1e9).round() / 1e9
+pub(super) fn evaluate(scanner: &mut Scanner, mut parameters: &Parameters) -> Outcome<f64> {
+    GRAMMAR.formula(scanner, &mut parameters).map(Option::unwrap_or_default)
 }

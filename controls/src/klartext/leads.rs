@@ -32,7 +32,11 @@ impl Control<'_> {
     pub(super) fn chamfer(&mut self, scanner: &mut Scanner) -> Outcome {
         let leg = self.parameters.signed(scanner)?;
         let words = self.words(scanner, &[FEEDS, &["M"]])?;
-        self.cut_corner(leg, Corner::Chamfer { leg_mm: leg * self.unit(), transform: *self.datum.transform() }, &words)
+        self.cut_corner(
+            leg,
+            Corner::Chamfer { leg_mm: leg * self.unit(), transform: *self.datum.transform(), takes_arcs: false },
+            &words,
+        )
     }
 
     fn cut_corner(&mut self, size: f64, corner: Corner, words: &Words) -> Outcome {

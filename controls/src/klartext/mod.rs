@@ -41,7 +41,7 @@ use crate::{Listener, Settings, SourceFile};
 pub(crate) use blank::blank;
 use parameters::Parameters;
 use shapes::Path;
-pub(crate) use survey::{is_iso, recognises, survey};
+pub(crate) use survey::{is_iso, recognises, survey, units};
 pub use tool_table::read_tool_table;
 use words::Words;
 

@@ -33,7 +33,11 @@ impl Control<'_> {
                 let nominal = NOMINAL.map(|(result, sources)| (result, sources.iter().find_map(value).unwrap_or(0.0)));
                 let safe_height = value(&260).filter(|_| number < 480);
                 let fixed = (161..=167).chain([181, 182, 199]).map(|result| (result, 0.0)).chain([(180, 1.0)]);
-                nominal.into_iter().chain(fixed).for_each(|(result, value)| self.parameters.set_system(result, value));
+                for (result, value) in nominal.into_iter().chain(fixed) {
+                    if !self.parameters.is_preset(Parameter::Q(result)) {
+                        self.parameters.set_system(result, value);
+                    }
+                }
                 if let Some(height) = safe_height {
                     let mut to = self.here;
                     to[self.tool.axis as usize] = height * self.unit();

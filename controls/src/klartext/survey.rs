@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::iso::Iso;
 use super::listing::Listing;
 use crate::scanner::Scanner;
-use crate::{SourceFile, Survey};
+use crate::{SourceFile, Survey, Units};
 
 pub(crate) fn recognises(program: &SourceFile) -> bool {
     let starts = program.lines().map(|(_, _, line)| {
@@ -29,6 +29,15 @@ pub(crate) fn is_iso(program: &SourceFile) -> bool {
     })
 }
 
+/// By the block that opens the program.
+pub(crate) fn units(program: &SourceFile) -> Units {
+    let mut blocks = program
+        .lines()
+        .map(|(_, _, line)| line.split(';').next().unwrap_or(line).trim_end_matches(['*', ' ']).to_uppercase());
+    let opening = blocks.find(|block| ["MM", "INCH", "G70", "G71"].iter().any(|unit| block.ends_with(unit)));
+    if opening.is_some_and(|block| block.ends_with("INCH") || block.ends_with("G70")) { Units::Inch } else { Units::Mm }
+}
+
 pub(crate) fn survey(program: &Arc<SourceFile>) -> Survey {
     let mut survey = Survey::default();
     let mut seen: Vec<PathBuf> = vec![program.path.clone()];
@@ -44,7 +53,7 @@ pub(crate) fn survey(program: &Arc<SourceFile>) -> Survey {
             } else if let Some(path) = listing.find_called(ahead.rest().trim_matches('"'))
                 && !seen.contains(&path)
             {
-                pending.extend(SourceFile::read(&path).map(Arc::new));
+                pending.extend(listing.file.read_called(&path).map(Arc::new));
                 seen.push(path);
             }
         };

@@ -55,7 +55,10 @@ impl Control<'_> {
     fn call_tool(&mut self, named: Option<ToolData>, words: &Words) -> Outcome {
         let axis =
             AxisName::MAIN.into_iter().find(|&axis| words.has(ABSOLUTE[axis as usize])).unwrap_or(self.tool.axis);
-        let tool = named.as_ref().map(|named| self.driver.magazine.find(named)).or_else(|| self.driver.tool().cloned());
+        let tool = named
+            .as_ref()
+            .map(|named| self.driver.find_tool(named, words.source))
+            .or_else(|| self.driver.tool().cloned());
         // Calling the tool that is in the spindle only sets its values.
         if let Some(tool) = tool.filter(|tool| (named.is_some() && !self.driver.holds(tool)) || axis != self.tool.axis)
         {
@@ -103,7 +106,7 @@ impl Control<'_> {
     /// What compensation offsets by.
     pub(super) fn tool_radius_mm(&self, source: Source) -> Outcome<f64> {
         let tool = self.driver.tool().cloned().unwrap_or_default();
-        let radius = tool.comp_radius.or(tool.is_empty_spindle().then_some(0.0));
+        let radius = tool.compensation_mm();
         radius.map(|radius| radius + self.tool.radius_delta_mm).ok_or_else(|| {
             Fault::at(source, format!("the radius of {tool} is needed here: add a [[tool]] or a tool table"))
         })

@@ -69,7 +69,12 @@ fn a_rigid_tap_goes_at_its_pitch_and_comes_back_reversed() {
 fn a_boring_bar_comes_out_oriented_and_off_the_wall() {
     let run = run("CYCL DEF 202 Q200=2 Q201=-8 Q206=60 Q208=0 Q203=0 Q204=5 Q214=1 | L Z9 FMAX M99");
     run.assert_visits(&[[0.0, 0.0, -8.0], [-0.2, 0.0, -8.0], [-0.2, 0.0, 2.0], [0.0, 0.0, 5.0]]);
-    assert!(run.moves.iter().filter(|it| it.to.tip.x < 0.0).all(|it| it.oriented && it.spindle_rpm.is_none()));
+    assert!(
+        run.moves
+            .iter()
+            .filter(|it| it.to.tip.x < 0.0)
+            .all(|it| it.engagement == proveout_kinematics::Engagement::Oriented && it.spindle_rpm.is_none())
+    );
 }
 
 #[test]

@@ -46,7 +46,7 @@ pub fn settings() -> Settings {
         length: Some(100.0),
         radius: size,
         corner_radius: size,
-        comp_radius: size,
+        is_pinned: true,
         listed: Some(0),
         ..ToolData::default()
     };

@@ -174,7 +174,7 @@ impl Call<'_, '_> {
     fn radius_of(&self, parameter: u32) -> Made<f64> {
         let tool = self.control.driver.magazine.find(&ToolData::numbered(self.number(parameter)? as u32));
         let radius = tool
-            .comp_radius
+            .compensation_mm()
             .filter(|&radius| radius > 0.0)
             .ok_or_else(|| format!("Q{parameter} names {tool}, whose radius is not known: add a [[tool]]"))?;
         self.unscaled(radius)

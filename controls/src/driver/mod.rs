@@ -4,6 +4,9 @@
 //! programmed point *if the rotary axes stood at some reference angles*: zero with no function on, a tilted plane's
 //! own angles under a tilt, and the true angles under tool-centre-point control.
 
+mod tooling;
+
+use std::cell::OnceCell;
 use std::collections::HashSet;
 use std::f64::consts::TAU;
 use std::sync::Arc as Shared;
@@ -15,9 +18,11 @@ use proveout_kinematics::{
 
 use crate::contour::{Arc, Element, Rate, SAME_POINT_MM, Style};
 use crate::fault::{Blame, Fault, Outcome};
+use crate::remarks::ToolRemarks;
 use crate::tools::Magazine;
 use crate::{Listener, Settings, SourceFile, ToolData};
 
+const LONGEST_LINE_BYTES: usize = 100_000;
 const MOST_NOTED: usize = 1_000_000;
 const MOST_TURNS: f64 = 10_000.0;
 
@@ -36,6 +41,7 @@ pub(crate) struct Tcp {
 
 pub(crate) struct Driver<'a> {
     mover: Mover,
+    settings: &'a Settings,
     listener: &'a mut dyn Listener,
     pub magazine: Magazine,
     tool: Option<ToolData>,
@@ -48,18 +54,21 @@ pub(crate) struct Driver<'a> {
     pub lift_mm: f64,
     /// Where slides and rotary axes move together, a degree counts as a millimetre of the length.
     pub degrees_count: bool,
-    files: u32,
+    /// Millimetres per unit of the sizes in comments.
+    pub remarks_unit_mm: f64,
+    files: Vec<(Shared<SourceFile>, OnceCell<ToolRemarks>)>,
     assumed: HashSet<String>,
     /// While this is there, elements go into it and nothing moves.
     noted: Option<Vec<Element>>,
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(setup: Setup, settings: &Settings, listener: &'a mut dyn Listener) -> Self {
+    pub fn new(setup: Setup, settings: &'a Settings, listener: &'a mut dyn Listener) -> Self {
         let mover = Mover::new(setup);
         Self {
             reference_map: *mover.present_map(),
             mover,
+            settings,
             listener,
             magazine: Magazine::new(settings.tools.clone()),
             tool: None,
@@ -69,17 +78,28 @@ impl<'a> Driver<'a> {
             tcp: None,
             lift_mm: 0.0,
             degrees_count: true,
-            files: 0,
+            remarks_unit_mm: 1.0,
+            files: Vec::new(),
             assumed: HashSet::new(),
             noted: None,
         }
     }
 
     /// Returns the file's number.
-    pub fn open(&mut self, file: &Shared<SourceFile>) -> u32 {
+    pub fn open(&mut self, file: &Shared<SourceFile>) -> Outcome<u32> {
         self.listener.file_opened(file);
-        self.files += 1;
-        self.files - 1
+        let number = self.files.len() as u32;
+        self.files.push((file.clone(), OnceCell::new()));
+        // A line that long covers a whole stretch of half its length.
+        let stretches = file.text.as_bytes().chunks_exact(LONGEST_LINE_BYTES / 2);
+        if stretches.into_iter().any(|stretch| !stretch.contains(&b'\n'))
+            && let Some((line, ..)) = file.lines().find(|(.., text)| text.len() > LONGEST_LINE_BYTES)
+        {
+            let message =
+                format!("the line has over {LONGEST_LINE_BYTES} characters: check that this is an NC program");
+            return Err(Fault::at(Source { file: number, line }, message));
+        }
+        Ok(number)
     }
 
     pub fn assume(&mut self, source: Source, message: String) {
@@ -97,13 +117,8 @@ impl<'a> Driver<'a> {
         self.mover.axes()
     }
 
-    pub fn tool(&self) -> Option<&ToolData> {
-        self.tool.as_ref()
-    }
-
-    /// Whether the program has put this tool in the spindle.
-    pub fn holds(&self, tool: &ToolData) -> bool {
-        self.tool.as_ref() == Some(tool) && !self.tool_is_presumed
+    pub fn tip_in_job(&self) -> Vec3 {
+        self.mover.pose().tip
     }
 
     /// The tool's direction in the working frame, with the other axes at `axes`.
@@ -128,6 +143,13 @@ impl<'a> Driver<'a> {
         self.job_from_working.turn.tr_mul(&(pose.tip - pose.axis * self.ahead_mm() - self.job_from_working.origin))
     }
 
+    /// The machine's axes with the tool on a point of the working frame.
+    pub fn axes_at(&self, point: &Vec3, source: Source) -> Outcome<Axes> {
+        let map = if self.tcp.is_some() { self.mover.present_map() } else { &self.reference_map };
+        let tip = map.pose(&self.axes().main()).tip + self.job_from_working.turn * (point - self.position());
+        Ok(self.axes().with_main(&map.slides(&tip).blame(source)?))
+    }
+
     /// Refuses an axis that the machine lacks, unless it is only sent to 0.
     pub fn require_axis(&self, name: AxisName, value: f64) -> Result<(), String> {
         if value == 0.0 || self.machine().axis(name).is_some() {
@@ -141,33 +163,6 @@ impl<'a> Driver<'a> {
         let solved = self.mover.setup().orient(in_job, from, preference);
         solved
             .map_err(|why| format!("{why}: change the block, or check that \"{}\" is the machine", self.machine().name))
-    }
-
-    pub fn change_tool(&mut self, tool: ToolData, along: AxisName, source: Source) -> Outcome {
-        self.mover.lift(source, self.listener).blame(source)?;
-        self.tool_is_presumed = false;
-        self.load_tool(tool, along, source)
-    }
-
-    fn load_tool(&mut self, tool: ToolData, along: AxisName, source: Source) -> Outcome {
-        self.mover.load(tool.length_or_usual_mm(), along).blame(source)?;
-        if along != AxisName::Z && !self.mover.setup().is_generic() {
-            self.assume(source, format!("the tool axis is {along}: taken as an angle head at the gauge point"));
-        }
-        let (index, new) = self.magazine.introduce(&tool);
-        if new {
-            self.listener.tool_introduced(&tool, source).blame(source)?;
-        }
-        self.tool = Some(tool);
-        self.set_reference(self.reference);
-        self.listener.event(&Event::ToolChange { tool: index, exchanged: !self.tool_is_presumed }).blame(source)
-    }
-
-    /// For a program that moves over the work before it calls a tool: the job's first one is in the spindle.
-    pub fn load_first_listed(&mut self, along: AxisName, source: Source) -> Outcome {
-        let tool = self.magazine.first_listed().cloned().unwrap_or_default();
-        self.tool_is_presumed = true;
-        self.load_tool(tool, along, source)
     }
 
     pub fn start_noting(&mut self) {
@@ -187,12 +182,8 @@ impl<'a> Driver<'a> {
             };
             return if noted.len() > MOST_NOTED { Err(endless()) } else { Ok(()) };
         }
-        if self.tool_is_presumed
-            && element.style.rate != Rate::Rapid
-            && let Some(tool) = self.tool.as_ref().filter(|tool| tool.listed.is_some())
-        {
-            self.assume(source, format!("no tool has been called: {tool}, the job's first, is taken to be loaded"));
-            self.tool_is_presumed = false;
+        if self.tool_is_presumed && element.style.rate != Rate::Rapid {
+            self.tool_for_work(source)?;
         }
         let extras = element.extras.unwrap_or(*self.axes());
         match &element.arc {
@@ -331,5 +322,5 @@ fn order(style: &Style, length_mm: f64, degrees: f64, descent_mm: f64) -> Order 
         }
         (Rate::PerMinute { mm, .. }, _) => at_rate(mm),
     };
-    Order { source: style.source, pace, spindle_rpm: style.spindle_rpm, oriented: style.oriented }
+    Order { source: style.source, pace, spindle_rpm: style.spindle_rpm, engagement: style.engagement }
 }
