@@ -101,7 +101,7 @@ fn tool_needs(job: &Job, data: &ToolData, needs: Needs) -> Option<ToolNeeds> {
     Some(ToolNeeds {
         number: data.number,
         name: data.name.clone(),
-        diameter: 2.0 * data.radius?,
+        diameter: rounded(2.0 * data.radius?, 6),
         stickout: data.listed.and_then(|index| job.tools[index].stickout),
         shortest_stickout: needs.stickout.map(tenths),
         flute_length: data.flute_length,

@@ -1,7 +1,7 @@
 //! Bytes to text, for files as people have them.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{EUC_JP, Encoding, GBK, UTF_16BE, UTF_16LE};
 
 /// So much of a file tells its encoding.
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -64,7 +64,9 @@ fn in_code_page(bytes: &[u8]) -> String {
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&sample, false);
-    let text = detector.guess(None, Utf8Detection::Deny).decode(bytes).0;
+    // Short GBK passes for EUC-JP, which Windows does not write.
+    let guess = Some(detector.guess(None, Utf8Detection::Deny)).filter(|&guess| guess != EUC_JP);
+    let text = guess.unwrap_or(GBK).decode(bytes).0;
     // A wrong guess of a two-byte encoding could swallow the bracket that ends a comment.
     let marks = |bytes: &[u8]| bytes.iter().filter(|byte| b"();\"\n".contains(byte)).count();
     if marks(text.as_bytes()) == marks(bytes) { text } else { encoding_rs::WINDOWS_1252.decode(bytes).0 }.into_owned()

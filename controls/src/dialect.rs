@@ -49,6 +49,10 @@ impl Survey {
 }
 
 impl Dialect {
+    pub fn all() -> impl Iterator<Item = Self> {
+        NAMES.into_iter().map(|(_, dialect)| dialect)
+    }
+
     pub fn detect(program: &SourceFile) -> Self {
         if klartext::recognises(program) {
             Self::Heidenhain

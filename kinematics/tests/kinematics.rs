@@ -133,7 +133,7 @@ fn a_dog_leg_rapid_goes_diagonally_first() {
 fn a_bad_machine_file_is_refused_with_the_reason() {
     let good = builtin_machine_file("table-ac").unwrap();
     for (old, new, complaint) in [
-        ("max_speed = 9000", "max_sped = 9000", "unknown field `max_sped`"),
+        ("max_speed = 9000", "max_sped = 9000", "did you mean `max_speed`"),
         ("max_speed = 9000", "max_speed = nan", "above 0"),
         ("range = [-120, 120]", "range = [120, -120]", "range of A is empty"),
         ("point = [0, 0, -550]\n", "", "needs `point`"),

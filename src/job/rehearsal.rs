@@ -50,14 +50,15 @@ impl Consumer for Extent {
             self.entries.extend((to.z < from.z && is_beside && self.entries.len() < 1000).then_some((to, radius)));
             return Ok(());
         }
-        let end = Bounds::around([to]);
+        let is_level = (to.z - from.z).abs() < 1e-6;
+        let end = Bounds::around([if is_level { from } else { to }, to]);
         (self.tips, self.cutters) =
             (self.tips.union(&end), self.cutters.union(&end.grown(&Vec3::new(radius, radius, 0.0))));
         if !is_up(motion.axes_from[AxisName::Z]) {
             self.starts = self.starts.union(&Bounds::around([from]));
         }
         self.is_tilted |= motion.to.axis.z < 0.9999;
-        if (to.z - from.z).abs() < 1e-6 {
+        if is_level {
             self.highest_pass = Some(self.highest_pass.map_or(to.z, |highest| highest.max(to.z)));
         }
         if to.z < from.z + 1e-6 {
@@ -121,6 +122,8 @@ impl Extent {
     fn top_mm(&self) -> f64 {
         let highest_start = self.starts.max.z.max(self.tips.max.z);
         match self.highest_pass {
+            // A pass that nothing feeds down to still has material to take.
+            Some(pass) if pass < 0.0 && highest_start < pass + 0.01 && self.lead_below_zero >= 0 => 0.0,
             _ if self.lead_below_zero >= 0 && self.tips.min.z < 0.0 => highest_start.min(0.0),
             Some(pass) => (pass + 0.5).min(highest_start),
             None => highest_start,

@@ -12,7 +12,9 @@ pub fn program(seed: u64) -> String {
     let sub = "o<step> sub\n#<own> = [#1 * 2]\no<step_if> if [#2 GT 0]\no<step> return [#<own>]\no<step_if> endif\nG1 X#<own> Y#2\no<step> endsub [#2]";
     let mut writer = Writer { random: Rng::with_seed(seed), lines: vec![sub.into(), "S900 M3 F300".into()], labels: 0 };
     (0..4).for_each(|_| writer.section(0));
-    writer.lines.join("\n")
+    let program = writer.lines.join("\n");
+    // After a break, rs274 runs the next do loop only once.
+    if program.contains(" do\n") { program.replace("break", "continue") } else { program }
 }
 
 impl Writer {
@@ -67,7 +69,7 @@ impl Writer {
             2 => self.offset() + &format!("\nG1{}", self.words("XYZ")),
             3 | 4 => self.compensation(),
             5 | 6 => self.cycles(),
-            7 => format!("#31 = [{} MOD 9.731] #32 = #31\nG1 X[{} MOD 50.37] Y#32", self.formula(0), self.formula(0)),
+            7 => format!("#31 = [{} MOD 9.731] #32 = #31\nG1 X[{} MOD 50.37] Y#32", self.formula(0), self.formula(1)),
             8 => match self.random.u8(0..3) {
                 0 => format!("o<step> call [{}] [{}]\nG1 Z#<_value>", self.number(-9, 9), self.number(-9, 9)),
                 1 => format!(
@@ -100,7 +102,8 @@ impl Writer {
         let (p, words) = (self.random.u8(0..10), self.words("XYZ"));
         match self.random.u8(0..7) {
             0 => format!("G10 L2 P{p}{words}"),
-            1 => format!("G10 L2 P0{words} R{}", self.number(-90, 90)),
+            // With a G92 shift in force, rs274 loses its place when the frame turns.
+            1 => format!("G92.1\nG10 L2 P0{words} R{}", self.number(-90, 90)),
             2 => format!("G10 L20 P{p}{words}"),
             3 => format!("G{}{words}", self.pick(&[52, 92])),
             4 => self.pick(&["G92.1", "G92.2", "G92.3"]).into(),
@@ -108,14 +111,17 @@ impl Writer {
         }
     }
 
-    /// Elements are long and corners mild, so the tool fits.
+    /// Elements are long and corners mild, so the tool fits. None is under 3 degrees: rs274 takes that for a tangent,
+    /// which shifts the joint along the path.
     fn compensation(&mut self) -> String {
         let mut text = format!("G91 {}", self.pick(&["G41", "G42", "G41 D3", "G42.1 D4", "G41.1 D-3"]));
         let mut degrees = self.number(0, 360);
         for _ in 0..self.random.u8(1..7) {
-            degrees += self.number(-100, 100);
-            let (length, (sin, cos)) = (self.number(25, 40), degrees.to_radians().sin_cos());
             let (code, z) = (self.pick(&[0, 1, 1, 2, 3]), self.pick(&["", "", " Z-1"]));
+            let bend = 0.25_f64.asin().to_degrees() * [0.0, 0.0, -1.0, 1.0][code];
+            degrees += self.number(4, 90) * self.pick(&[1.0, -1.0]) + bend;
+            let (length, (sin, cos)) = (self.number(25, 40), degrees.to_radians().sin_cos());
+            degrees += bend;
             let radius = if code > 1 { format!(" R{}", 2.0 * length) } else { String::new() };
             text += &format!(
                 "\nG{code} X{:.3} Y{:.3}{z}{radius}{}",
@@ -138,6 +144,8 @@ impl Writer {
         };
         for _ in 0..self.random.u8(1..3) {
             let cycle = self.pick(&["G81", "G82 P1", "G83 Q2.6", "G73 Q3.1", "G84", "G85", "G86 P1", "G89 P1"]);
+            // Outside G17, rs274 mixes up the axes of a tap.
+            let cycle = if cycle == "G84" && depth != 'Z' { "G81" } else { cycle };
             text += &format!(
                 "\nG{} {cycle}{} R{} {depth}{}",
                 self.pick(&[98, 99]),

@@ -20,6 +20,24 @@ fn chord_radians(radius: f64) -> f64 {
     (8.0 * FLATNESS_MM / radius.max(FLATNESS_MM)).sqrt().min(0.5)
 }
 
+/// Drops the corners that a chord passes closely. An offset splits each outer corner in two, so without this
+/// a ring made from a ring would double them again and again.
+fn thinned(points: &[[f64; 2]]) -> Vec<[f64; 2]> {
+    let at = |index: usize| Vec2::from(points[index % points.len()]);
+    let spans = |from: usize, to: usize| {
+        let chord = Curve::Line { from: at(from), to: at(to) };
+        let gap = |point: Vec2| (chord.point(chord.share_of(&point, 0.0).clamp(0.0, 1.0)) - point).norm();
+        (from + 1..to).all(|index| gap(at(index)) < FLATNESS_MM / 2.0)
+    };
+    let mut kept = Vec::new();
+    let mut from = 0;
+    while from < points.len() {
+        kept.push(points[from]);
+        from = (from + 2..=points.len()).take_while(|&to| spans(from, to)).last().unwrap_or(from + 1);
+    }
+    if kept.len() < 3 { points.to_vec() } else { kept }
+}
+
 impl Region {
     /// What a contour encloses, closed by a line if need be, and whether it runs counter-clockwise.
     pub fn enclosed_by(contour: &[Curve]) -> (Self, bool) {
@@ -64,7 +82,8 @@ impl Region {
         if self.is_empty() || by == 0.0 {
             return self.clone();
         }
-        Self(self.0.outline(&OutlineStyle::new(by).line_join(LineJoin::Round(chord_radians(by.abs())))))
+        let parts = self.0.outline(&OutlineStyle::new(by).line_join(LineJoin::Round(chord_radians(by.abs()))));
+        Self(parts.iter().map(|part| part.iter().map(|points| thinned(points)).collect()).collect())
     }
 
     pub fn parts(&self) -> impl Iterator<Item = Self> {

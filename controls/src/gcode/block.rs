@@ -144,9 +144,7 @@ impl Control<'_> {
                     while let Some(byte) = scanner.touching() {
                         scanner.advance();
                         open += i32::from(byte == b'(') - i32::from(byte == b')');
-                        if open == 0
-                            || byte == b')' && !scanner.clone().take_while(|it| it != b'(').iter().any(|&it| it == b')')
-                        {
+                        if open == 0 || byte == b')' && !scanner.clone().take_while(|it| it != b'(').contains(&b')') {
                             open = 0;
                             break;
                         }

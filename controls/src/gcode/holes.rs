@@ -167,6 +167,10 @@ impl Control<'_> {
         if self.holes.code == Some(880) {
             self.driver.assume(source, "G88 is drawn back by hand: taken as a rapid along the tool".into());
         }
+        if !self.is_fanuc() && self.modes.plane != 2 && matches!(self.holes.code, Some(740 | 840)) {
+            let message = "tapped square to the plane, but LinuxCNC 2.9 mixes up the axes outside G17: check yours";
+            self.driver.assume(source, message.into());
+        }
         self.run_route(route, block)?;
         self.path.wanted = wanted;
         Ok(())

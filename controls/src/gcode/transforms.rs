@@ -141,7 +141,10 @@ impl Control<'_> {
             match mirrors.get_mut(name as usize) {
                 Some(about) => *about = on.then_some(value),
                 None if on => {
-                    return Err(Fault::at(block.source, format!("{name} cannot be mirrored here: only X, Y and Z can")));
+                    return Err(Fault::at(
+                        block.source,
+                        format!("{name} cannot be mirrored here: only X, Y and Z can"),
+                    ));
                 }
                 None => {}
             }

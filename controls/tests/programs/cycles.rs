@@ -181,6 +181,12 @@ fn a_contour_pocket_is_cleared_round_its_island() {
 }
 
 #[test]
+fn rings_round_an_island_keep_few_corners() {
+    let run = run(&SL.replace("Q2=1", "Q2=0.2").replace("40 Y-30", "40 Y-90").replace("Y-30", "Y-90"));
+    assert!(run.fault.is_none() && run.moves.len() < 20_000, "{}", run.moves.len());
+}
+
+#[test]
 fn a_tool_with_a_ramp_angle_goes_no_more_steeply_into_the_work() {
     let mut settings = settings();
     settings.tools[0].ramp_angle = Some(5.0);

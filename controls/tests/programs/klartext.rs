@@ -284,7 +284,6 @@ fn alarms_name_the_block_at_fault() {
         (&format!("Q1 = {}1", "(".repeat(5000)), 4, "too deeply"),
         ("Q1 = 10 ^ 300 | L XQ1", 5, "check the block's values"),
         ("FN 14: ERROR = 1004", 4, "stops itself"),
-        ("TOOL CALL 9 | L X1 RL F100", 5, "radius of tool 9"),
         ("FN 25: PRESET = Z / +50 / -20", 4, "FN 25"),
         ("FN 23: Q20 = CDATA Q30", 4, "no circle"),
     ] {

@@ -5,6 +5,8 @@ mod free_contours;
 mod gcode;
 mod iso;
 mod klartext;
+mod macros;
 mod mutations;
+mod remarks;
 mod support;
 mod tilting;

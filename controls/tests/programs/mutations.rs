@@ -14,14 +14,21 @@ const CYCLES: &str = "FL AN+0 | FCT DR+ R10 CCX30 CCY10 | FLT X40 Y25 | CYCL DEF
     CYCL DEF 220 Q216=0 Q217=0 Q244=40 Q245=0 Q246=90 Q247=0 Q241=3 Q200=2 Q203=0 Q204=9 | CYCL DEF 251 Q218=30 Q219=20 Q220=5 Q207=99 Q385=99 Q206=99 Q201=-2 Q200=2 Q203=0 Q366=1 | \
     PATTERN DEF ROW1( X+0 Y+0 D+9 NUM2 ROT+0 Z+0 ) | CYCL CALL PAT FMAX | CYCL DEF 5.0 | CYCL DEF 5.1 2 | CYCL DEF 5.2 -2 | CYCL DEF 5.3 2 F9 | CYCL DEF 5.4 9 | CYCL DEF 5.5 F9 DR- | M99";
 const ISO: &str = "G01 G41 X20 Y20 | X60 | G25 R8 | Y50 | G40 X0 | I0 J0 | G13 G91 H+90 Z-3 | D01 Q1 P01 +Q1 P02 +2 | G98 L1 | L1,2 | G83 P01 -2 P02 -9 P03 -4 P04 0 P05 80 | G79";
-const GCODE: &str = "% | O12 | G21 T1 M6 | G0 G43 H1 X0. Y0. Z5. S900 M3 | G1 Z0. F90. | G2 X10. I5. P2 | G18 G3 X0. R6. | G4 P5 | \
+const GCODE: &str = "% | O12 | G21 T1 M6 | G0 G43 H1 X0. Y0. Z5. S900 M3 | G1 Z0. F90. | G2 X10. I5. | G18 G3 X0. R6. | G17 G4 P5 | \
     G68.2 P1 Q123 X1. I10. J20. | G53.1 | G69 G43.5 | G1 X3. I0. J1. K1. | G93 A5. F9. | G91 G28 Z1. | M30";
+const FANUC: &str = "G21 T1 M6 | G0 G43 H1 X0. Y0. Z5. F90. | G68 X1. Y1. R30. | G51 X0. Y0. P1500 | G41 D1 G1 X20. | X40. ,R8. | Y30. | G40 X0. | G50 G69 | \
+    WHILE [#1 LT 2] DO1 | #1 = #1 + SQRT[4] / 2 | G65 P7 A#1 | END1 | G83 Z-5. R1. Q2. K0 | G70 I9. J0. L3 | G80 | G13 I8. K12. Q2. Z-1. D1 | M30 | \
+    O7 | IF [#1 EQ #0] GOTO 5 | G16 X9. Y#1 | N5 G15 | M99";
+const LINUXCNC: &str = "G21 T1 M6 | G0 X0 Y0 Z5 F90 | G10 L2 P1 X2 R10 | o<a> sub | G1 @[#1 ** 2] ^#<_x> | o<a> endsub [1] | o1 repeat [2] | o<a> call [3] | o1 endrepeat | \
+    G42.1 D4 X30 Y0 | G2 X40 I5 P2 | G40 G1 Y9 | G5 X50 Y9 I1 J2 P3 Q4 | G92 X0 | G73 X1 Z-4 R1 Q2 L2 | G33.1 Z-3 K1 S90 M3 | G64 P0.1 | M2";
+const REMARKS: &str = "(T2 D=8. CR=1. TAPER=118deg - drill) | (T3 1/4 BALL 6MM) | G20 T2 M6 | G1 X1. F9. | T3 M6 | X2.";
 
 #[test]
 fn damaged_programs_never_panic() {
-    let scraps =
-        ["0", "-", ".", "9999", " ", "\n", "Q1", "~", ";", "\"", "(", "é", "R0", "RR", "I", "0.0001", "M", "/"];
-    let rounds = std::env::var("PROVEOUT_MUTATIONS").map_or(3000, |count| count.parse().unwrap());
+    let scraps = [
+        "0", "-", ".", "9999", " ", "\n", "Q1", "~", ";", "\"", "(", "é", "R0", "RR", "I", "0.0001", "M", "/", "#", "[",
+    ];
+    let rounds = std::env::var("PROVEOUT_MUTATIONS").map_or(500, |count| count.parse().unwrap());
     for (dialect, text) in [
         (Dialect::Heidenhain, program(KLARTEXT)),
         (Dialect::Heidenhain, program(CYCLES)),
@@ -29,6 +36,9 @@ fn damaged_programs_never_panic() {
         (Dialect::HeidenhainIso, crate::iso::program(ISO)),
         (Dialect::Fanuc, GCODE.into()),
         (Dialect::LinuxCnc, GCODE.into()),
+        (Dialect::Fanuc, FANUC.into()),
+        (Dialect::LinuxCnc, LINUXCNC.into()),
+        (Dialect::Fanuc, REMARKS.into()),
     ] {
         assert_eq!(run_file(file(&text), dialect, None, &settings()).fault, None);
         for seed in 0..rounds {

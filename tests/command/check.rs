@@ -1,49 +1,11 @@
-//! The `proveout` command, as a user runs it.
+//! `check` and `trace` on job files.
 
 use std::fs;
-use std::path::Path;
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-const SLOT: &str = "0 BEGIN PGM SLOT MM\n1 BLK FORM 0.1 Z X0 Y0 Z-10\n2 BLK FORM 0.2 X40 Y20 Z0\n3 TOOL CALL 1 Z S900\n\
-                    4 L X-10 Y10 Z-2 R0 FMAX M3\n5 L X50 F600\n6 END PGM SLOT MM\n";
-const JOB: &str = "program = \"slot.h\"\nresolution = 0.5\n\n[[tool]]\nnumber = 1\nshape = \"flat\"\ndiameter = 6\n";
-
-struct Ran {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-fn proveout(folder: &Path, arguments: &str) -> Ran {
-    let output =
-        Command::new(env!("CARGO_BIN_EXE_proveout")).current_dir(folder).args(arguments.split(' ')).output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Ran { status: output.status.code().unwrap(), out, err }
-}
-
-fn folder(files: &[(&str, &str)]) -> TempDir {
-    let folder = TempDir::new().unwrap();
-    for (name, text) in [("slot.h", SLOT), ("job.toml", JOB)].iter().chain(files) {
-        fs::write(folder.path().join(name), text).unwrap();
-    }
-    folder
-}
-
-fn report(folder: &Path, arguments: &str) -> (i32, Value) {
-    let ran = proveout(folder, &format!("check {arguments} --json -"));
-    (ran.status, serde_json::from_str(&ran.out).unwrap())
-}
-
-fn test_part(arguments: &str) -> (i32, Value) {
-    report(&Path::new(env!("CARGO_MANIFEST_DIR")).join("test-parts"), arguments)
-}
-
-fn kinds(report: &Value) -> Vec<&str> {
-    report["findings"].as_array().unwrap().iter().map(|finding| finding["kind"].as_str().unwrap()).collect()
-}
+use crate::support::*;
 
 #[test]
 fn the_test_parts_are_clean() {
@@ -160,7 +122,11 @@ fn the_trace_is_json_lines_up_to_a_fault() {
     let expected = json!({"file": "slot.h", "line": 6, "kind": "feed", "tool": 1, "from": [-10.0, 10.0, -2.0], "to": [50.0, 10.0, -2.0],
                           "axis": [0.0, 0.0, 1.0], "rotary": {"A": 0.0, "C": 0.0}, "feed": 600.0});
     assert_eq!((ran.status, last), (2, expected));
-    assert!(ran.err.contains("slot.h:7:8") && ran.err.contains("7 | 6 L Y5 K 7\n  |        ^^^\n"), "{}", ran.err);
+    assert!(
+        ran.err.contains("slot.h:7:8") && ran.err.contains("7 | 6 L Y5 K\u{fffd}7\n  |        ^^^\n"),
+        "{}",
+        ran.err
+    );
     let (status, report) = report(folder.path(), "job.toml");
     assert_eq!((status, &report["error"]["line"], &report["stock"]["removed_mm3"]), (2, &json!(7), &json!(480.0)));
 }
@@ -184,13 +150,12 @@ fn a_closed_pipe_ends_the_trace_quietly() {
 #[test]
 fn bad_input_names_its_file_and_line() {
     for (job, file, line, complaint) in [
-        (JOB.replace("resolution", "resolutoin"), "job.toml", json!(2), "unknown field `resolutoin`"),
+        (JOB.replace("resolution", "resolutoin"), "job.toml", json!(2), "`resolution`"),
         (JOB.replace("= 0.5", "= nan"), "job.toml", json!(2), "above 0"),
         (JOB.replace("= 0.5", "= 0.001"), "job.toml", json!(null), "use 0.01 or more"),
         (JOB.replace("slot.h", "gone.h"), "job.toml", json!(1), "cannot read"),
         (JOB.replace("flat", "bull"), "job.toml", json!(4), "corner_radius"),
         (JOB.replace("= 6", "= 0"), "job.toml", json!(7), "above 0"),
-        (JOB.replace("number = 1", "number = 2"), "slot.h", json!(4), "tool 1 has no size"),
         (format!("{JOB}holder = [{{ diameter = 30, length = 9 }}]"), "job.toml", json!(4), "stickout"),
         (format!("{JOB}[[tool]]\nnumber = 1\ndiameter = 3"), "job.toml", json!(8), "listed twice"),
         (format!("{JOB}[stock]\nbox = {{ min = [0, 0, 0], max = [1, 1, 0] }}"), "job.toml", json!(8), "no volume"),
@@ -204,9 +169,8 @@ fn bad_input_names_its_file_and_line() {
             json!(1),
             "outside the stock",
         ),
-        (JOB.replace("slot.h", "bare.nc"), "job.toml", json!(null), "no stock"),
     ] {
-        let folder = folder(&[("job.toml", &job), ("mill.toml", "table = [0, 0]"), ("bare.nc", "G21 G0 X1")]);
+        let folder = folder(&[("job.toml", &job), ("mill.toml", "table = [0, 0]")]);
         let (status, Value::Object(report)) = report(folder.path(), "job.toml") else { panic!() };
         let error = &report["error"];
         assert_eq!((status, error["file"].as_str().unwrap(), &error["line"]), (2, file, &line), "{error}");

@@ -1,0 +1,5 @@
+//! The `proveout` command, as a user runs it.
+
+mod bare;
+mod check;
+mod support;
