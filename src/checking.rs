@@ -1,17 +1,19 @@
 //! `check`: job in, report out.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use proveout_controls::{Basis, ToolData};
 use proveout_engine::{Engine, Needs, Scene, Stock, Tool, Volume, default_resolution_mm, simulate};
-use proveout_kinematics::{Bounds, Clock, Event, Halt};
+use proveout_kinematics::{Bounds, Event, Halt};
 
 use crate::doubt::Doubt;
 use crate::job::{Job, Loader, Overrides, ToolEntry};
 use crate::recorder::{self, Consumer, Record};
 use crate::report::rounded;
+use crate::timing::{Timer, Times, note_on_machine};
 use crate::wording::{Wording, coverage};
-use crate::{Backend, Error, Finding, Report, StockVolumes, Time, ToolNeeds};
+use crate::{Backend, Error, Finding, Report, StockVolumes, ToolNeeds};
 
 pub(crate) struct Checked {
     pub report: Report,
@@ -43,21 +45,28 @@ impl Checked {
         let (report, machine) = (&mut self.report, job.setup.machine());
         let path = proveout_engine::Path::new(machine.axes.iter().map(|axis| axis.name).collect());
         let stock = job.stock.as_ref().map(Volume::bounds);
-        let mut collector =
-            Collector { job: &job, stock, path, clock: Clock::default(), tools: Vec::new(), doubt: Doubt::default() };
+        let mut collector = Collector {
+            job: &job,
+            stock,
+            path,
+            timer: Timer::new(machine, job.knobs, true),
+            untimed: VecDeque::new(),
+            tools: Vec::new(),
+            doubt: Doubt::default(),
+        };
         let record;
         (record, report.error) = recorder::run(&job, &mut collector);
-        let Collector { path, clock, tools, doubt, .. } = collector;
+        collector.timer.clock.finish();
+        collector.take_times();
+        let Collector { path, timer, tools, doubt, .. } = collector;
         self.inputs.extend(record.files.iter().map(|file| file.path.clone()));
 
         (report.dialect, report.machine) = (Some(job.dialect.to_string()), Some(machine.name.clone()));
-        let [seconds, programmed_feed_seconds] =
-            [clock.seconds, clock.programmed_feed_seconds].map(|it| rounded(it, 4));
-        report.time = Some(Time { seconds, programmed_feed_seconds });
         let wording = Wording::new(&job, &record);
         report.findings = job.assumptions.iter().cloned().map(Finding::assumption).collect();
         report.findings.extend(record.assumptions.iter().map(|(source, message)| wording.assumption(*source, message)));
 
+        report.notes.extend(note_on_machine(&job));
         let no_stock = "there is no stock: add a [stock] table or BLK FORM, or use --stock box:X,Y,Z,X,Y,Z";
         let blank = job.stock.clone().ok_or_else(|| Error::in_file(&job.path, no_stock))?;
         let smallest_mm = record.tools.iter().filter_map(|tool| tool.radius).fold(f64::INFINITY, f64::min) * 2.0;
@@ -75,6 +84,8 @@ impl Checked {
             cut_only: job.cut_only,
         };
         let simulation = simulate(&scene, &path, &mut stock, engine, progress).map_err(Error::new)?;
+        Times { time: report.time, time_by_tool: report.time_by_tool, time_by_operation: report.time_by_operation } =
+            timer.times(&record, &simulation.removals);
         report.backend = Some(if simulation.ran_on_gpu { "gpu" } else { "cpu" }.into());
         report.notes.extend(simulation.gpu_failure.map(|failure| format!("{failure}, so the job was cut on the CPU")));
         let needs = record.tools.iter().zip(simulation.needs).map(|(data, needs)| tool_needs(&job, data, needs));
@@ -114,16 +125,26 @@ struct Collector<'a> {
     job: &'a Job,
     stock: Option<Bounds>,
     path: proveout_engine::Path,
-    clock: Clock,
+    timer: Timer,
+    /// The step of each move that the clock has yet to plan.
+    untimed: VecDeque<Option<usize>>,
     tools: Vec<Tool>,
     doubt: Doubt,
 }
 
+impl Collector<'_> {
+    fn take_times(&mut self) {
+        while let Some(time) = self.timer.next_planned() {
+            self.untimed.pop_front().flatten().into_iter().for_each(|step| self.path.set_time(step, time));
+        }
+    }
+}
+
 impl Consumer for Collector<'_> {
     fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
-        self.clock.add(event, self.job.setup.machine());
+        self.timer.event(event, record)?;
+        self.take_times();
         let Event::Move(motion) = event else { return Ok(()) };
-        recorder::refuse_endless(self.path.len())?;
         let is_unknown = record.loaded.is_none_or(|tool| record.tools[tool].radius.is_none());
         if is_unknown
             && !self.job.stock_is_guessed
@@ -138,7 +159,7 @@ impl Consumer for Collector<'_> {
         if motion.feed.is_some() && record.loaded.is_some_and(|tool| record.tools[tool].basis == Basis::Guess) {
             self.doubt.note_guessed_cut(self.path.len(), [motion.from.tip, motion.to.tip]);
         }
-        self.path.push(motion, record.loaded.map(|tool| tool as u16));
+        self.untimed.push_back(self.path.push(motion, record.loaded.map(|tool| tool as u16)));
         Ok(())
     }
 

@@ -15,6 +15,7 @@ mod job;
 mod recorder;
 mod report;
 mod stl;
+mod timing;
 mod wording;
 
 use std::path::Path;
@@ -22,7 +23,8 @@ use std::path::Path;
 #[doc(hidden)]
 pub use cli::command_line;
 pub use error::Error;
-pub use report::{Finding, Report, Severity, StockVolumes, Time, ToolNeeds, Verdict};
+pub use report::{Finding, Report, Severity, StockVolumes, ToolNeeds, Verdict};
+pub use timing::{Breakdown, OperationTime, Time, ToolTime};
 
 /// Checks a job file or a bare NC program. Bad input is not a failure of this call: it is the report's `error`.
 pub fn check(job: &Path, options: &Options) -> Report {

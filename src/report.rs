@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use crate::Error;
+use crate::{Error, OperationTime, Time, ToolTime};
 
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -23,6 +23,8 @@ pub struct Report {
     /// The stock or a tool's size is only a guess. Findings that rest on one are warnings.
     pub guessed: bool,
     pub time: Option<Time>,
+    pub time_by_tool: Vec<ToolTime>,
+    pub time_by_operation: Vec<OperationTime>,
     pub stock: Option<StockVolumes>,
     pub tools: Vec<ToolNeeds>,
     /// What a clean verdict covers, in words.
@@ -86,15 +88,6 @@ pub enum Severity {
 
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
-pub struct Time {
-    /// With rapids, tool changes and dwells.
-    pub seconds: f64,
-    /// Feed moves' length over programmed feed, and nothing else.
-    pub programmed_feed_seconds: f64,
-}
-
-#[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
 pub struct StockVolumes {
     pub initial_mm3: f64,
     pub removed_mm3: f64,
@@ -140,6 +133,8 @@ impl Report {
             findings,
             guessed: false,
             time,
+            time_by_tool: Vec::new(),
+            time_by_operation: Vec::new(),
             stock,
             tools,
             checked,

@@ -12,6 +12,7 @@ use rayon::prelude::*;
 use crate::backend::{Backend, Marks};
 use crate::finding::Who;
 use crate::path::{Action, Path};
+use crate::removal::Measured;
 use crate::rigid::Approach;
 use crate::scene::{Mount, Scene};
 use crate::solid::{CONTACT_MM, Form, Role, Solid, Sweep};
@@ -23,6 +24,8 @@ use crate::travel::Swing;
 /// Batches grow, so that the gauges have a first measure before most of their sweeps are made.
 const FIRST_BATCH: usize = 1 << 12;
 const LARGEST_BATCH: usize = 1 << 18;
+/// With more changes of tool than this, their shares of the volume are estimated.
+const MOST_MEASURED: usize = 100;
 const STEPS_PER_TASK: usize = 2048;
 /// For what never follows a wall of its own making, and so has the whole contact tolerance to spare.
 const LOOSE_TOLERANCE_MM: f64 = 2.0 * TURNING_TOLERANCE_MM;
@@ -164,14 +167,41 @@ impl<'a> Cutting<'a> {
         }
     }
 
-    /// `progress` hears the share that is done.
-    pub fn run(&self, stock: &mut Stock, backend: &mut dyn Backend, progress: &dyn Fn(f64)) -> Result<Marks, String> {
+    /// `progress` hears the share that is done. The stock is measured after each tool.
+    pub fn run(
+        &self,
+        stock: &mut Stock,
+        backend: &mut dyn Backend,
+        progress: &dyn Fn(f64),
+    ) -> Result<(Marks, Vec<Measured>), String> {
         stock.solids.clone_from(&self.solids);
-        let (mut marks, mut start, mut size) = (Marks::default(), 0, FIRST_BATCH);
-        while start < self.path.len() {
-            let end = self.path.len().min(start + size);
+        let mut runs: Vec<Range<usize>> = self.path.by_tool().map(|(_, steps)| steps).take(MOST_MEASURED + 1).collect();
+        if runs.len() > MOST_MEASURED {
+            runs = Vec::from_iter(Some(0..self.path.len()));
+        }
+        let (mut marks, mut measured, mut before_mm3) = (Marks::default(), Vec::new(), 0.0);
+        for steps in runs {
+            self.run_steps(steps.clone(), stock, backend, &mut marks, progress)?;
+            backend.finish(stock)?;
+            let removed_mm3 = stock.removed_mm3();
+            measured.push((steps, (removed_mm3 - std::mem::replace(&mut before_mm3, removed_mm3)).max(0.0)));
+        }
+        Ok((marks, measured))
+    }
+
+    fn run_steps(
+        &self,
+        steps: Range<usize>,
+        stock: &mut Stock,
+        backend: &mut dyn Backend,
+        marks: &mut Marks,
+        progress: &dyn Fn(f64),
+    ) -> Result<(), String> {
+        let (mut start, mut size) = (steps.start, FIRST_BATCH);
+        while start < steps.end {
+            let end = steps.end.min(start + size);
             let covers = marks.covers(&self.solids);
-            let known_rub = self.known_rub(start, &marks);
+            let known_rub = self.known_rub(start, marks);
             let tasks = (start..end).into_par_iter().step_by(STEPS_PER_TASK);
             let made: Vec<Vec<Sweep>> = tasks
                 .map(|first| self.sweeps(first..end.min(first + STEPS_PER_TASK), &covers, &known_rub, stock))
@@ -182,11 +212,10 @@ impl<'a> Cutting<'a> {
             self.lower_ceilings(stock, first);
             let report =
                 |done: usize| progress((start + (end - start) * done / count.max(1)) as f64 / self.path.len() as f64);
-            backend.run(stock, first..first + count, &mut marks, &report)?;
+            backend.run(stock, first..first + count, marks, &report)?;
             (start, size) = (end, LARGEST_BATCH.min(4 * size));
         }
-        backend.finish(stock)?;
-        Ok(marks)
+        Ok(())
     }
 
     /// Cuts each gauge off where the sweeps from `first` on have left the stock's box. A short one bundles far better.

@@ -34,12 +34,14 @@ pub struct Path {
     names: Vec<AxisName>,
     /// The position of each named axis after each step.
     positions: Vec<f64>,
+    /// When each step starts and ends, in seconds from the program's start.
+    pub(crate) times: Vec<[f64; 2]>,
 }
 
 impl Path {
     /// `axes` are those that the machine has.
     pub fn new(axes: Vec<AxisName>) -> Self {
-        Self { steps: Vec::new(), names: axes, positions: Vec::new() }
+        Self { steps: Vec::new(), names: axes, positions: Vec::new(), times: Vec::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -50,10 +52,10 @@ impl Path {
         self.steps.is_empty()
     }
 
-    /// `tool` indexes the job's tools.
-    pub fn push(&mut self, motion: &Move, tool: Option<u16>) {
+    /// `tool` indexes the job's tools. Returns the move's step, if it is kept.
+    pub fn push(&mut self, motion: &Move, tool: Option<u16>) -> Option<usize> {
         if motion.engagement == Engagement::Probing {
-            return;
+            return None;
         }
         let last = self.steps.last();
         let block = last.map_or(0, |last| last.block + u32::from(last.source != motion.source));
@@ -68,6 +70,25 @@ impl Path {
             self.add(Step { to: motion.from, action: Action::Place, ..step }, &motion.axes_from);
         }
         self.add(step, &motion.axes_to);
+        Some(self.len() - 1)
+    }
+
+    /// Steps are timed in order. Those passed over take no time.
+    pub fn set_time(&mut self, step: usize, [start, end]: [f64; 2]) {
+        self.times.resize(step, [start; 2]);
+        self.times.push([start, end]);
+    }
+
+    pub(crate) fn seconds(&self, step: usize) -> f64 {
+        self.times.get(step).map_or(0.0, |[start, end]| end - start)
+    }
+
+    /// The runs of steps that have one tool.
+    pub(crate) fn by_tool(&self) -> impl Iterator<Item = (Option<u16>, Range<usize>)> {
+        self.steps.chunk_by(|a, b| a.tool == b.tool).scan(0, |start, run| {
+            *start += run.len();
+            Some((run[0].tool, *start - run.len()..*start))
+        })
     }
 
     fn add(&mut self, step: Step, axes: &Axes) {

@@ -10,6 +10,7 @@ use crate::cutting::{Cutting, Purpose};
 use crate::finding::{Finding, Kind, Who};
 use crate::gpu::Gpu;
 use crate::path::{Action, Path};
+use crate::removal::{Removal, removals};
 use crate::rigid::{Rigid, Skins};
 use crate::scene::{Carrier, Scene};
 use crate::solid::{CONTACT_MM, LEVEL_MM, Role};
@@ -31,6 +32,7 @@ pub struct Simulation {
     pub findings: Vec<Finding>,
     /// For each of the scene's tools.
     pub needs: Vec<Needs>,
+    pub removals: Vec<Removal>,
     pub ran_on_gpu: bool,
     /// Why the GPU was given up for the CPU.
     pub gpu_failure: Option<String>,
@@ -75,7 +77,7 @@ pub(crate) fn simulate_on(
     let rigid = Rigid::new(scene, path, &stock.blank.volume, &skins);
     let swings = pole_swings(path, scene.setup.machine());
     let cutting = Cutting::new(scene, path, stock, &rigid.approaches(), &swings);
-    let (marks, ran_on_gpu, gpu_failure) = match (gpu.map(|gpu| cutting.run(stock, gpu, progress)), cpu) {
+    let ((marks, volumes), ran_on_gpu, gpu_failure) = match (gpu.map(|gpu| cutting.run(stock, gpu, progress)), cpu) {
         (Some(Ok(marks)), _) => (marks, true, None),
         (Some(Err(failure)), None) => return Err(format!("{failure}: use --backend cpu")),
         (failed, cpu) => {
@@ -89,7 +91,8 @@ pub(crate) fn simulate_on(
     findings.extend(overtravel(path, scene.setup.machine()));
     findings.extend(scene.design.iter().flat_map(|design| design.compare(stock, path)));
     findings.sort_by_key(|it| (it.kind != Kind::DesignOutside, it.moment.map_or(usize::MAX, |moment| moment.step)));
-    Ok(Simulation { findings, needs, ran_on_gpu, gpu_failure })
+    let removals = removals(scene, path, stock, &volumes)?;
+    Ok(Simulation { findings, needs, removals, ran_on_gpu, gpu_failure })
 }
 
 /// Two things that meet, or come near, during one step.

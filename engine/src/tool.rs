@@ -94,6 +94,10 @@ impl Tool {
         Ok(tool)
     }
 
+    pub(crate) fn cutters(&self) -> impl Iterator<Item = &Section> {
+        self.sections.iter().filter(|section| section.part == Part::Cutter)
+    }
+
     pub fn has_holder(&self) -> bool {
         self.sections.iter().any(|section| section.part == Part::Holder)
     }

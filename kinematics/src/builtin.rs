@@ -4,8 +4,17 @@ macro_rules! machines {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../machines/", $name, ".toml")))),*] };
 }
 
-const MACHINES: [(&str, &str); 8] =
-    machines!["mill-3axis", "table-a", "table-ac", "table-bc", "head-ac", "head-b-table-c", "nutating-bc", "router"];
+const MACHINES: [(&str, &str); 9] = machines![
+    "mill-3axis",
+    "table-a",
+    "table-ac",
+    "table-bc",
+    "head-ac",
+    "head-b-table-c",
+    "nutating-bc",
+    "router",
+    "hurco-vmx24"
+];
 
 pub fn builtin_machine_names() -> impl Iterator<Item = &'static str> {
     MACHINES.into_iter().map(|(name, _)| name)

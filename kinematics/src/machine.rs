@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::{Axes, AxisName, CodeKind, Frame, Mat3, Meaning, Shape, TcpSwitch, Vec3, rotation};
+use crate::{Axes, AxisName, CodeKind, Dynamics, Frame, Mat3, Meaning, Shape, SpindleWait, TcpSwitch, Vec3, rotation};
 
 #[derive(Clone, Debug)]
 pub struct Machine {
@@ -15,8 +15,7 @@ pub struct Machine {
     pub axes: Vec<Axis>,
     pub bodies: Vec<Body>,
     pub rapids: Rapids,
-    pub tool_change_seconds: f64,
-    pub spindle_start_seconds: f64,
+    pub dynamics: Dynamics,
     pub codes: BTreeMap<(CodeKind, u32), Meaning>,
     pub tcp: Option<TcpSwitch>,
 }
@@ -31,6 +30,10 @@ pub struct Axis {
     pub point: Vec3,
     pub range: Option<[f64; 2]>,
     pub max_speed_per_min: Option<f64>,
+    /// Per second squared, and cubed.
+    pub accel: Option<f64>,
+    pub rapid_accel: Option<f64>,
+    pub jerk: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -81,7 +84,7 @@ impl Axis {
 }
 
 impl Machine {
-    /// No limits and no bodies. The rotary axes are on the table and cross at its centre.
+    /// Typical speeds, no travel limits and no bodies. The rotary axes are on the table and cross at its centre.
     pub fn generic(rotaries: &[AxisName]) -> Self {
         let axis = |name: AxisName| Axis {
             name,
@@ -90,6 +93,9 @@ impl Machine {
             point: Vec3::zeros(),
             range: None,
             max_speed_per_min: Some(if name.is_rotary() { 9000.0 } else { 30_000.0 }),
+            accel: Some(if name.is_rotary() { 1000.0 } else { 3000.0 }),
+            rapid_accel: None,
+            jerk: Some(if name.is_rotary() { 15_000.0 } else { 40_000.0 }),
         };
         let rotaries = AxisName::ROTARY.into_iter().filter(|name| rotaries.contains(name));
         Self {
@@ -98,8 +104,14 @@ impl Machine {
             axes: AxisName::MAIN.into_iter().chain(rotaries).map(axis).collect(),
             bodies: Vec::new(),
             rapids: Rapids::Straight,
-            tool_change_seconds: 0.0,
-            spindle_start_seconds: 0.0,
+            dynamics: Dynamics {
+                path_tolerance_mm: 0.02,
+                tool_change_seconds: 4.0,
+                spindle_start: SpindleWait(vec![[0.0, 0.0], [12_000.0, 2.4]]),
+                spindle_stop: SpindleWait(vec![[0.0, 0.0], [12_000.0, 2.4]]),
+                spindle_overlaps: true,
+                ..Dynamics::default()
+            },
             codes: BTreeMap::new(),
             tcp: None,
         }

@@ -1,6 +1,7 @@
 //! The machine file.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use serde::Deserialize;
@@ -8,8 +9,8 @@ use toml::Spanned;
 
 use crate::codes;
 use crate::{
-    Axis, AxisName, Body, BoxShape, CylinderShape, FileError, Machine, Mat3, Rapids, Shape, Side, TcpSwitch, Vec3,
-    finite, parse_toml, positive,
+    Axis, AxisName, Body, BoxShape, CylinderShape, Dynamics, FileError, Machine, Mat3, Rapids, Shape, Side,
+    SpindleWait, TcpSwitch, Vec3, finite, parse_toml, positive,
 };
 
 #[derive(Deserialize)]
@@ -19,7 +20,20 @@ struct MachineFile {
     #[serde(deserialize_with = "finite")]
     table: [f64; 3],
     tool_change_seconds: Option<Spanned<f64>>,
-    spindle_start_seconds: Option<Spanned<f64>>,
+    cycle_start_seconds: Option<Spanned<f64>>,
+    #[serde(default)]
+    spindle_start_seconds: SpindleWait,
+    #[serde(default)]
+    spindle_stop_seconds: SpindleWait,
+    #[serde(default)]
+    spindle_overlaps: bool,
+    #[serde(default, deserialize_with = "positive")]
+    path_accel: Option<f64>,
+    #[serde(default, deserialize_with = "positive")]
+    max_feed: Option<f64>,
+    block_seconds: Option<Spanned<f64>>,
+    look_ahead_blocks: Option<NonZeroUsize>,
+    rapid_stop_seconds: Option<Spanned<f64>>,
     path_tolerance: Option<Spanned<f64>>,
     #[serde(default)]
     rapids: Rapids,
@@ -45,11 +59,12 @@ struct AxisEntry {
     range: Option<[f64; 2]>,
     #[serde(default, deserialize_with = "positive")]
     max_speed: Option<f64>,
-    // Validated, though the clock does not use them.
-    #[serde(default, rename = "accel", deserialize_with = "positive")]
-    _accel: Option<f64>,
-    #[serde(default, rename = "jerk", deserialize_with = "positive")]
-    _jerk: Option<f64>,
+    #[serde(default, deserialize_with = "positive")]
+    accel: Option<f64>,
+    #[serde(default, deserialize_with = "positive")]
+    rapid_accel: Option<f64>,
+    #[serde(default, deserialize_with = "positive")]
+    jerk: Option<f64>,
 }
 
 #[derive(Deserialize)]
@@ -66,7 +81,6 @@ struct BodyEntry {
 impl Machine {
     pub fn from_toml(text: &str) -> Result<Self, FileError> {
         let file: MachineFile = parse_toml(text)?;
-        not_negative(&file.path_tolerance)?;
         let codes = file.codes.iter().map(|(name, entry)| {
             codes::declaration(name.get_ref(), entry).map_err(|message| FileError::at(name, message))
         });
@@ -78,8 +92,19 @@ impl Machine {
             bodies: Vec::new(),
             rapids: file.rapids,
             tcp: file.tcp,
-            tool_change_seconds: not_negative(&file.tool_change_seconds)?,
-            spindle_start_seconds: not_negative(&file.spindle_start_seconds)?,
+            dynamics: Dynamics {
+                path_tolerance_mm: not_negative(&file.path_tolerance)?,
+                path_accel: file.path_accel,
+                max_feed: file.max_feed,
+                block_seconds: not_negative(&file.block_seconds)?,
+                look_ahead_blocks: file.look_ahead_blocks.map(NonZeroUsize::get),
+                rapid_stop_seconds: file.rapid_stop_seconds.as_ref().and(Some(not_negative(&file.rapid_stop_seconds)?)),
+                tool_change_seconds: not_negative(&file.tool_change_seconds)?,
+                cycle_start_seconds: not_negative(&file.cycle_start_seconds)?,
+                spindle_start: file.spindle_start_seconds,
+                spindle_stop: file.spindle_stop_seconds,
+                spindle_overlaps: file.spindle_overlaps,
+            },
         };
         for entry in &file.axis {
             machine.axes.push(axis(entry.get_ref(), &machine).map_err(|message| FileError::at(entry, message))?);
@@ -122,6 +147,9 @@ fn axis(entry: &AxisEntry, machine: &Machine) -> Result<Axis, String> {
         point: entry.point.unwrap_or_default().into(),
         range: entry.range,
         max_speed_per_min: entry.max_speed,
+        accel: entry.accel,
+        rapid_accel: entry.rapid_accel,
+        jerk: entry.jerk,
     })
 }
 

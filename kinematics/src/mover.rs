@@ -4,7 +4,8 @@
 //! within [`CHORD_TOLERANCE_MM`] of their chords.
 
 use crate::{
-    Axes, AxisName, Engagement, Event, Feed, Halt, Move, Pose, Preference, Rapids, Setup, Sink, SlideMap, Source, Vec3,
+    Axes, AxisName, Engagement, Event, Feed, Halt, Manner, Move, Pose, Preference, Rapids, Setup, Sink, SlideMap,
+    Source, Vec3,
 };
 
 /// How far a move may stray from the true path.
@@ -30,14 +31,27 @@ pub struct Order {
     pub pace: Pace,
     pub spindle_rpm: Option<f64>,
     pub engagement: Engagement,
+    pub manner: Manner,
+    /// As in [`Move`].
+    pub bend_radians: f32,
+    pub block_share: f32,
 }
 
 impl Order {
-    fn share(&self, share: f64) -> Self {
-        match self.pace {
-            Pace::Rapid => *self,
-            Pace::Feed(feed) => Self { pace: Pace::Feed(Feed { seconds: feed.seconds * share, ..feed }), ..*self },
-        }
+    /// A whole block, with the spindle stopped.
+    pub fn plain(source: Source, pace: Pace) -> Self {
+        let (spindle_rpm, engagement, manner) = Default::default();
+        Self { source, pace, spindle_rpm, engagement, manner, bend_radians: 0.0, block_share: 1.0 }
+    }
+
+    /// The part that starts at one share of the order, and makes up another.
+    fn part(&self, start: f64, share: f64) -> Self {
+        let pace = match self.pace {
+            Pace::Rapid => Pace::Rapid,
+            Pace::Feed(feed) => Pace::Feed(Feed { seconds: feed.seconds * share, ..feed }),
+        };
+        let bend_radians = if start > 0.0 { f32::INFINITY } else { self.bend_radians };
+        Self { pace, bend_radians, block_share: self.block_share * share as f32, ..*self }
     }
 }
 
@@ -88,7 +102,7 @@ impl Mover {
         let mut to = self.now.axes;
         to[name] =
             self.setup.machine().axis(name).and_then(|axis| axis.range).map_or(to[name].max(0.0), |[_, top]| top);
-        self.drive(&to, &Order { source, pace: Pace::Rapid, spindle_rpm: None, engagement: Engagement::Usual }, sink)
+        self.drive(&to, &Order::plain(source, Pace::Rapid), sink)
     }
 
     /// Puts a tool in the spindle. The tip jumps; no axis moves, unless the generic machine swaps its spindle.
@@ -121,7 +135,11 @@ impl Mover {
     /// Moves every axis evenly to `to`; on a dog-leg rapid, each at its own speed.
     pub fn drive(&mut self, to: &Axes, order: &Order, sink: &mut dyn Sink) -> Result<(), Halt> {
         if order.pace == Pace::Rapid && self.setup.machine().rapids == Rapids::DogLeg {
-            return self.dog_leg(to).iter().try_for_each(|corner| self.drive_evenly(corner, order, sink));
+            let corners = self.dog_leg(to);
+            let share = 1.0 / corners.len() as f64;
+            return (0..).zip(&corners).try_for_each(|(leg, corner)| {
+                self.drive_evenly(corner, &order.part(f64::from(leg) * share, share), sink)
+            });
         }
         self.drive_evenly(to, order, sink)
     }
@@ -142,6 +160,7 @@ impl Mover {
     fn dog_leg(&self, to: &Axes) -> Vec<Axes> {
         let (from, axes) = (&self.now.axes, &self.setup.machine().axes);
         let mut arrivals: Vec<f64> = axes.iter().map(|axis| axis.seconds_at_top_speed(from, to)).collect();
+        arrivals.retain(|&seconds| seconds > 1e-12);
         arrivals.sort_by(f64::total_cmp);
         let corner = |seconds: f64| {
             let mut corner = *to;
@@ -205,7 +224,7 @@ impl Mover {
                 pending.push(((done + share) / 2.0, axes.map_err(|why| Halt(format!("on the way, {why}")))?));
             } else {
                 let pivot = pivot_from.lerp(pivot_in_job, share);
-                self.carry(&pivot, ahead_mm, &target, &order.share(share - done), sink)?;
+                self.carry(&pivot, ahead_mm, &target, &order.part(done, share - done), sink)?;
                 done = share;
                 pending.pop();
             }
@@ -240,7 +259,7 @@ impl Mover {
             let to = at(self, end)?;
             let excess = self.deviation_in_tolerances(&at(self, end - step / 2.0)?, &to);
             if excess <= 1.0 || step < 1e-9 {
-                self.emit(to, &order.share(step), sink)?;
+                self.emit(to, &order.part(first + step * f64::from(piece - 1), step), sink)?;
             } else {
                 // Deviation falls with the square of the length.
                 self.divide([end - step, end], (excess * 1.1).sqrt().ceil() as u32, at, order, sink)?;
@@ -268,6 +287,9 @@ impl Mover {
             feed: if let Pace::Feed(feed) = order.pace { Some(feed) } else { None },
             spindle_rpm: order.spindle_rpm,
             engagement: order.engagement,
+            manner: order.manner,
+            bend_radians: order.bend_radians,
+            block_share: order.block_share,
             from: from.pose,
             to: to.pose,
             axes_from: from.axes,

@@ -44,6 +44,39 @@ pub enum Engagement {
     Probing,
 }
 
+/// How far the control may round a corner.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tolerance {
+    /// A factor on the machine's own.
+    Times(f32),
+    Mm(f32),
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self::Times(1.0)
+    }
+}
+
+impl Tolerance {
+    pub fn in_mm(self, machines_mm: f64) -> f64 {
+        match self {
+            Self::Times(factor) => machines_mm * f64::from(factor),
+            Self::Mm(mm) => mm.into(),
+        }
+    }
+}
+
+/// What bears on a move's time, but not on its path.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Manner {
+    /// The comment that names its operation.
+    pub heading: Option<Source>,
+    pub tolerance: Tolerance,
+    /// Its block ends at rest.
+    pub exact_stop: bool,
+}
+
 /// A piece of motion so short that every point of the tool runs straight, within
 /// [`CHORD_TOLERANCE_MM`](crate::CHORD_TOLERANCE_MM).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,6 +87,10 @@ pub struct Move {
     /// Negative in reverse. `None` while the spindle stands still; 0 if it was started with no speed given.
     pub spindle_rpm: Option<f64>,
     pub engagement: Engagement,
+    pub manner: Manner,
+    /// How much of the turn into it comes from chords that stand for curves. Infinite within a block.
+    pub bend_radians: f32,
+    pub block_share: f32,
     pub from: Pose,
     pub to: Pose,
     pub axes_from: Axes,
@@ -66,6 +103,10 @@ pub enum Event {
     Move(Move),
     Dwell {
         seconds: f64,
+    },
+    /// The program waits for the operator.
+    Stop {
+        is_optional: bool,
     },
     /// Later moves carry this tool. Tools are numbered in the order that they are first loaded.
     ToolChange {

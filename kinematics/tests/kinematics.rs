@@ -18,8 +18,9 @@ fn moves(events: &[Event]) -> Vec<Move> {
     events.iter().filter_map(|event| if let Event::Move(motion) = event { Some(*motion) } else { None }).collect()
 }
 
-const RAPID: Order =
-    Order { source: Source { file: 0, line: 1 }, pace: Pace::Rapid, spindle_rpm: None, engagement: Engagement::Usual };
+fn rapid() -> Order {
+    Order::plain(Source { file: 0, line: 1 }, Pace::Rapid)
+}
 
 #[test]
 fn forward_kinematics_of_a_trunnion_and_a_fork_head() {
@@ -88,9 +89,9 @@ fn at_the_pole_the_free_axis_stays_unless_asked() {
 #[test]
 fn a_turning_table_gives_chords_within_the_tolerance() {
     let (mut mover, mut events) = (Mover::new(builtin("table-ac")), Vec::new());
-    mover.drive(&axes(&[(X, 200.0)]), &RAPID, &mut events).unwrap();
+    mover.drive(&axes(&[(X, 200.0)]), &rapid(), &mut events).unwrap();
     events.clear();
-    mover.drive(&axes(&[(X, 200.0), (C, 720.0)]), &RAPID, &mut events).unwrap();
+    mover.drive(&axes(&[(X, 200.0), (C, 720.0)]), &rapid(), &mut events).unwrap();
     let chords = moves(&events);
     assert!((990..1500).contains(&chords.len()), "{}", chords.len());
     for chord in chords {
@@ -104,10 +105,10 @@ fn a_carried_tip_runs_straight_and_a_swung_tool_stays_in_its_plane() {
     for name in ["table-ac", "head-ac"] {
         let (mut mover, mut events) = (Mover::new(builtin(name)), Vec::new());
         mover.load(100.0, Z).unwrap();
-        mover.carry(&Vec3::zeros(), 0.0, &axes(&[(A, 40.0)]), &RAPID, &mut events).unwrap();
+        mover.carry(&Vec3::zeros(), 0.0, &axes(&[(A, 40.0)]), &rapid(), &mut events).unwrap();
         let normal = mover.pose().axis.cross(&Vec3::new(40f64.to_radians().tan(), 0.0, 1.0)).normalize();
         events.clear();
-        mover.swing(&Vec3::x(), 0.0, &axes(&[(A, 40.0), (C, 90.0)]), &RAPID, &mut events).unwrap();
+        mover.swing(&Vec3::x(), 0.0, &axes(&[(A, 40.0), (C, 90.0)]), &rapid(), &mut events).unwrap();
         for piece in moves(&events) {
             assert!(piece.to.tip.yz().norm() < 1e-9 && piece.to.axis.dot(&normal).abs() < 1e-4);
             assert!((mover.setup().pose(&piece.axes_to, 100.0).tip - piece.to.tip).norm() < 1e-9);
@@ -121,12 +122,9 @@ fn a_dog_leg_rapid_goes_diagonally_first() {
     let text = format!("rapids = \"dog-leg\"\n{}", builtin_machine_file("mill-3axis").unwrap());
     let setup = Setup::new(Machine::from_toml(&text).unwrap(), &Placement::default());
     let (mut mover, mut events) = (Mover::new(setup), Vec::new());
-    mover.drive(&axes(&[(X, 100.0), (Y, 40.0)]), &RAPID, &mut events).unwrap();
+    mover.drive(&axes(&[(X, 100.0), (Y, 40.0)]), &rapid(), &mut events).unwrap();
     let corners: Vec<_> = moves(&events).iter().map(|piece| piece.axes_to.main().map(f64::round)).collect();
     assert_eq!(corners, [Vec3::new(40.0, 40.0, 0.0), Vec3::new(100.0, 40.0, 0.0)]);
-    let mut clock = Clock::default();
-    events.iter().for_each(|event| clock.add(event, mover.setup().machine()));
-    assert!((clock.seconds - 0.2).abs() < 1e-12);
 }
 
 #[test]

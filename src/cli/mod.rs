@@ -1,12 +1,15 @@
 //! The `proveout` command.
 
+mod calibrate;
 mod init;
 mod output;
+pub(crate) mod table;
 mod terminal;
+mod time;
 mod trace;
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -25,6 +28,10 @@ const INCOMPLETE: u8 = 2;
 enum Command {
     /// Cut the stock, check everything, and print findings and time
     Check(Check),
+    /// Give machining time and cost, without cutting
+    Time(time::Quote),
+    /// Fit a machine file to measured times
+    Calibrate(calibrate::Calibrate),
     /// Print the tool path as JSON lines, without cutting
     Trace(Common),
     /// Write a job file with the stock and tools that a program tells of
@@ -66,6 +73,8 @@ enum BackendName {
 pub fn command_line() -> ExitCode {
     ExitCode::from(match Command::parse() {
         Command::Check(check) => check.run(),
+        Command::Time(time) => time.run(),
+        Command::Calibrate(calibrate) => calibrate.run().map_or_else(|error| complain(&error), |()| 0),
         Command::Init(init) => init.run().map_or_else(|error| complain(&error), |()| 0),
         Command::Trace(common) => {
             trace::run(&common.job, &common.overrides).map_or_else(|error| complain(&error), |()| 0)
@@ -121,19 +130,12 @@ impl Check {
             report.error = failures.pop();
         }
 
-        let json = |out: &mut dyn Write| {
-            serde_json::to_writer_pretty(&mut *out, &report).map_err(io::Error::from).and_then(|()| writeln!(out))
-        };
-        match self.json.as_deref() {
-            Some(path) if path == Path::new("-") => {
-                failures.extend(unless_closed(json(&mut io::stdout().lock())).err())
-            }
-            path => {
-                failures.extend(
-                    path.and_then(|path| output::write_whole(path, output::JSON, &inputs, |file| json(file)).err()),
-                );
-                failures.extend(unless_closed(write!(anstream::stdout(), "{}", terminal::report(&report))).err());
-            }
+        if let Some(path) = &self.json {
+            failures
+                .extend(output::write_or_print(path, output::JSON, &inputs, |out| output::json(out, &report)).err());
+        }
+        if !self.json.as_deref().is_some_and(output::is_standard) {
+            failures.extend(unless_closed(write!(anstream::stdout(), "{}", terminal::report(&report))).err());
         }
         let complaints = report.error.iter().chain(&failures).map(complain).max();
         complaints.unwrap_or(u8::from(report.verdict() == Verdict::Faulty))

@@ -16,6 +16,7 @@ pub(super) struct Format {
 }
 
 pub(super) const JSON: Format = Format { extension: "json", opening: b"{" };
+pub(super) const CSV: Format = Format { extension: "csv", opening: b"job," };
 pub(super) const STL: Format = Format { extension: "stl", opening: b"Proveout" };
 
 fn starts_with(path: &Path, opening: &[u8]) -> bool {
@@ -40,6 +41,28 @@ pub(super) fn write_new(path: &Path, bytes: &[u8]) -> Result<(), Error> {
         }
         _ => Error::new(format!("cannot write {}: {why}", path.display())),
     })
+}
+
+pub(super) fn is_standard(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub(super) fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out))
+}
+
+/// To standard output, if the path is `-`.
+pub(super) fn write_or_print(
+    path: &Path,
+    format: Format,
+    inputs: &[PathBuf],
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    if is_standard(path) {
+        super::unless_closed(fill(&mut io::stdout().lock()))
+    } else {
+        write_whole(path, format, inputs, |file| fill(file))
+    }
 }
 
 pub(super) fn write_whole(

@@ -4,11 +4,12 @@ use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use proveout_kinematics::AxisName;
 
+use super::table::{clock, table};
 use crate::error::Excerpt;
 use crate::wording::point;
-use crate::{Error, Finding, Report, Severity, ToolNeeds, Verdict};
+use crate::{Error, Finding, Report, Severity, Time, Verdict};
 
-const MOST_SHOWN: usize = 25;
+pub(super) const MOST_SHOWN: usize = 25;
 
 /// Without the control characters that a file could steer the terminal with. Its length in bytes stays.
 pub(super) fn printable(text: &str) -> String {
@@ -44,7 +45,7 @@ pub(super) fn error(error: &Error) -> String {
     diagnostic(Level::ERROR, None, &error.message, error.file.as_deref(), error.excerpt.as_deref(), &[])
 }
 
-fn finding(finding: &Finding) -> String {
+pub(super) fn finding(finding: &Finding) -> String {
     let level = if finding.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
     let excerpt =
         finding.line.zip(finding.block.clone()).map(|(line, text)| Excerpt { line, mark: 0..text.len(), text });
@@ -59,33 +60,46 @@ fn finding(finding: &Finding) -> String {
     diagnostic(level, Some(&finding.kind), &finding.message, finding.file.as_deref(), excerpt.as_ref(), &notes) + "\n\n"
 }
 
-fn clock(seconds: f64) -> String {
-    let whole = seconds.round() as u64;
-    format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)
+pub(super) fn stops(time: &Time) -> Option<(String, String)> {
+    let text = format!("{} programmed and {} optional, not timed", time.stops, time.optional_stops);
+    (time.stops + time.optional_stops > 0).then(|| ("Stops".into(), text))
+}
+
+pub(super) fn labelled(rows: &[(String, String)]) -> String {
+    let bold = Style::new().bold();
+    rows.iter().map(|(label, value)| format!("{bold}{label:>11}{bold:#}  {}\n", printable(value))).collect()
 }
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn tool(tool: &ToolNeeds) -> (String, String) {
-    let need = |what: &str, needed: Option<f64>, given: Option<f64>| {
-        needed.map(|needed| {
-            format!("{what} {needed:.1}{}", given.map_or(String::new(), |given| format!(" (has {given})")))
-        })
+/// What each tool does, and the lengths that it needs beside those that it has.
+fn tools(report: &Report) -> String {
+    let need = |needed: Option<f64>, given: Option<f64>| match (needed, given) {
+        (Some(needed), Some(given)) => format!("{needed:.1} of {given}"),
+        (needed, _) => needed.map_or("-".into(), |needed| format!("{needed:.1}")),
     };
-    let needs = [
-        need("stickout", tool.shortest_stickout, tool.stickout),
-        need("flutes", tool.needed_flute_length, tool.flute_length),
-    ];
-    let needs = needs.into_iter().flatten().collect::<Vec<_>>().join(", ");
-    let name = tool.name.as_ref().map_or(String::new(), |name| format!("{name}, "));
-    let text = format!(
-        "{name}{} mm{}{needs}",
-        crate::report::rounded(tool.diameter, 3),
-        if needs.is_empty() { "" } else { ", needs " }
-    );
-    (tool.number.map_or("Tool".into(), |number| format!("Tool {number}")), text)
+    let heading = ["tool", "diameter", "time", "in air", "cm³", "peak cm³/min", "needs stickout", "needs flutes"];
+    let mut rows = vec![heading.map(String::from).to_vec()];
+    for own in &report.time_by_tool {
+        let Some(tool) = report.tools.iter().find(|it| (it.number, &it.name) == (own.number, &own.name)) else {
+            continue;
+        };
+        let [removed, peak] =
+            [own.removed_mm3, own.peak_mm3_per_min].map(|it| format!("{:.2}", it.unwrap_or(0.0) / 1000.0));
+        rows.push(vec![
+            own.label(),
+            crate::report::rounded(tool.diameter, 3).to_string(),
+            clock(own.time.seconds),
+            clock(own.air_seconds.unwrap_or(0.0)),
+            removed,
+            peak,
+            need(tool.shortest_stickout, tool.stickout),
+            need(tool.needed_flute_length, tool.flute_length),
+        ]);
+    }
+    if rows.len() > 1 { table(&rows) + "\n" } else { String::new() }
 }
 
 /// Errors first, then warnings, the figures, and the verdict last, where the eye ends up.
@@ -101,30 +115,24 @@ pub(super) fn report(report: &Report) -> String {
     };
     let [dialect, machine, backend] =
         [&report.dialect, &report.machine, &report.backend].map(|it| it.as_deref().unwrap_or(""));
+    let parts = time.breakdown.parts().into_iter().filter(|(_, seconds)| *seconds >= 0.05);
+    let parts = parts.map(|(name, seconds)| format!("{name} {}", clock(seconds)));
     let mut rows = vec![
         (
             "Job".to_owned(),
             format!("{dialect} on {machine}; rays {resolution} mm apart, cut on the {}", backend.to_uppercase()),
         ),
-        (
-            "Time".into(),
-            format!(
-                "{}, of which {} at feed; acceleration is not counted",
-                clock(time.seconds),
-                clock(time.programmed_feed_seconds)
-            ),
-        ),
+        ("Time".into(), format!("{}: {}", clock(time.seconds), parts.collect::<Vec<_>>().join(", "))),
         ("Removed".into(), format!("{:.1} of {:.1} cm³", stock.removed_mm3 / 1000.0, stock.initial_mm3 / 1000.0)),
     ];
-    rows.extend(report.tools.iter().map(tool));
+    rows.extend(stops(&time));
     rows.extend(report.notes.iter().map(|note| ("Note".into(), note.clone())));
     for (label, list) in [("Checked", &report.checked), ("Not checked", &report.not_checked)] {
         rows.extend(
             list.iter().enumerate().map(|(index, item)| (if index == 0 { label } else { "" }.into(), item.clone())),
         );
     }
-    let bold = Style::new().bold();
-    text.extend(rows.iter().map(|(label, value)| format!("{bold}{label:>11}{bold:#}  {}\n", printable(value))));
+    text += &(tools(report) + &labelled(&rows));
     let (verdict, colour) = match report.verdict() {
         Verdict::Clean => ("CLEAN", AnsiColor::Green),
         Verdict::Faulty => ("FAULTY", AnsiColor::Red),

@@ -14,7 +14,8 @@ use std::sync::Arc;
 use proveout_controls::{Dialect, Settings, SourceFile, ToolData, Value, folder_of};
 use proveout_engine::{Body, Design, Volume};
 use proveout_kinematics::{
-    Bounds, FileError, LARGEST_MM, Machine, Placement, Setup, builtin_machine_file, builtin_machine_names, parse_toml,
+    Bounds, FileError, Knobs, LARGEST_MM, Machine, Placement, Setup, builtin_machine_file, builtin_machine_names,
+    parse_toml,
 };
 use toml::Spanned;
 
@@ -22,6 +23,7 @@ use crate::Error;
 use file::JobFile;
 use solids::Reader;
 pub(crate) use solids::SolidEntry;
+pub(crate) use tables::spreadsheet_rows;
 pub(crate) use tools::ToolEntry;
 
 const USUAL_TOLERANCE_MM: f64 = 0.02;
@@ -53,8 +55,22 @@ pub(crate) struct Overrides {
     /// Gouge or excess up to this depth is not reported [default: 0.02]
     #[arg(long, value_name = "MM")]
     pub tolerance: Option<f64>,
+    /// The feed override that the time is planned with [default: 100]
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    pub feed_override: Option<f64>,
+    /// The rapid override, likewise; at most 100
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    pub rapid_override: Option<f64>,
     #[arg(skip)]
     pub cut_only: bool,
+    /// Nothing will be cut, so no stock is guessed and no design read.
+    #[arg(skip)]
+    pub is_for_time: bool,
+}
+
+fn percent(text: &str) -> Result<f64, String> {
+    let value = text.trim_end_matches('%').parse().ok().filter(|it| (1.0..=1000.0).contains(it));
+    value.ok_or_else(|| "expected a percentage from 1 to 1000".into())
 }
 
 pub(crate) struct Job {
@@ -62,6 +78,9 @@ pub(crate) struct Job {
     pub dialect: Dialect,
     pub settings: Settings,
     pub setup: Setup,
+    /// `None` for the generic machine.
+    pub machine_file: Option<SourceFile>,
+    pub knobs: Knobs,
     pub tools: Vec<ToolEntry>,
     pub stock: Option<Volume>,
     pub stock_is_guessed: bool,
@@ -157,7 +176,8 @@ impl Loader {
         let stock = stock_entry.as_ref().map(|entry| self.volume(entry, true)).transpose()?;
         let fixtures = self.fixtures(&file, flags)?;
         let named = given(flags.machine.clone(), file.machine.as_ref()).map(|name| self.machine(&name)).transpose()?;
-        let (machine, bodies) = named.unzip();
+        let (machine, rest) = named.unzip();
+        let (bodies, machine_file) = rest.unzip();
         let rotaries = if machine.is_none() { dialect.survey(&program).rotaries() } else { Vec::new() };
         let longest_tool_mm = settings.tools.iter().map(ToolData::length_or_usual_mm).fold(0.0, f64::max);
         let fixed = fixtures.iter().map(|(_, volume)| volume.bounds()).reduce(|a, b| a.union(&b));
@@ -180,6 +200,11 @@ impl Loader {
             cut_only: flags.cut_only,
             path: path.to_owned(),
             bodies: bodies.unwrap_or_default(),
+            machine_file,
+            knobs: Knobs {
+                feed: flags.feed_override.map_or(1.0, |it| it / 100.0),
+                rapid: flags.rapid_override.map_or(1.0, |it| it.min(100.0) / 100.0),
+            },
             program,
             dialect,
             settings,
@@ -187,6 +212,9 @@ impl Loader {
             stock,
             fixtures,
         };
+        if flags.is_for_time {
+            return Ok(job);
+        }
         if job.stock_is_guessed {
             job.assumptions
                 .push("the stock is marked as a guess: correct it under [stock], and remove `guessed`".into());
@@ -262,7 +290,7 @@ impl Loader {
             .collect()
     }
 
-    fn machine(&mut self, name: &Given<String>) -> Result<(Machine, Vec<Body>), Error> {
+    fn machine(&mut self, name: &Given<String>) -> Result<(Machine, (Vec<Body>, SourceFile)), Error> {
         let file = match builtin_machine_file(&name.value) {
             Some(text) => SourceFile::from_bytes(name.value.as_ref(), text.into()),
             None if is_toml(name.value.as_ref()) || self.folder(name).join(&name.value).is_file() => self.read(name)?,
@@ -284,14 +312,16 @@ impl Loader {
             })
         });
         let bodies = bodies.collect::<Result<_, _>>()?;
-        Ok((machine, bodies))
+        Ok((machine, (bodies, file)))
     }
 
     fn design(&mut self, file: &JobFile, flags: &Overrides, stock: Option<Bounds>) -> Result<Option<Design>, Error> {
         let tolerance_mm =
             self.distance("tolerance", given(flags.tolerance, file.tolerance.as_ref()))?.unwrap_or(USUAL_TOLERANCE_MM);
         let key = file.design.as_ref().map(|entry| Spanned::new(entry.span(), entry.get_ref().0.clone()));
-        let Some(entry) = given(flags.design.clone(), key.as_ref()) else { return Ok(None) };
+        let Some(entry) = given(flags.design.clone(), key.as_ref()).filter(|_| !flags.is_for_time) else {
+            return Ok(None);
+        };
         let mesh =
             self.reader.design(&entry.value, &self.folder(&entry)).map_err(|message| self.error(&entry, message))?;
         if stock.is_some_and(|stock| !stock.overlaps(&mesh.bounds())) {

@@ -172,6 +172,14 @@ impl Extent {
     }
 }
 
+impl Job {
+    /// Returns whether some guessed tool has been given another size.
+    pub fn fit_guessed_tools(&mut self) -> bool {
+        Extent::with_fitting_tools(self);
+        !self.settings.guessed_diameters.is_empty()
+    }
+}
+
 /// The stock of a job that gives none, whether it is only a guess, and the words for that.
 pub(super) fn find_stock(job: &mut Job) -> (Bounds, bool, String) {
     let units = job.dialect.units(&job.program).or(job.settings.units);

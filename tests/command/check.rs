@@ -118,7 +118,10 @@ fn an_stl_reads_the_same_in_each_of_its_forms() {
 fn the_trace_is_json_lines_up_to_a_fault() {
     let folder = folder(&[("slot.h", &SLOT.replace("6 END", "6 L Y5 K\x1b7\n7 END"))]);
     let ran = proveout(folder.path(), "trace job.toml --machine table-ac");
-    let last: Value = serde_json::from_str(ran.out.lines().last().unwrap()).unwrap();
+    let mut last: Value = serde_json::from_str(ran.out.lines().last().unwrap()).unwrap();
+    let [start, seconds] =
+        ["start", "seconds"].map(|key| last.as_object_mut().unwrap().remove(key).unwrap().as_f64().unwrap());
+    assert!(start > 5.0 && (6.0..6.1).contains(&seconds));
     let expected = json!({"file": "slot.h", "line": 6, "kind": "feed", "tool": 1, "from": [-10.0, 10.0, -2.0], "to": [50.0, 10.0, -2.0],
                           "axis": [0.0, 0.0, 1.0], "rotary": {"A": 0.0, "C": 0.0}, "feed": 600.0});
     assert_eq!((ran.status, last), (2, expected));

@@ -3,3 +3,4 @@
 mod bare;
 mod check;
 mod support;
+mod time;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use proveout_kinematics::{Axes, Engagement, Source, Vec3};
+use proveout_kinematics::{Axes, Engagement, Manner, Source, Vec3};
 
 /// Points closer than this are the same point. Programs have at most five decimals.
 pub(crate) const SAME_POINT_MM: f64 = 1e-6;
@@ -34,6 +34,7 @@ pub(crate) struct Style {
     pub rate: Rate,
     pub spindle_rpm: Option<f64>,
     pub engagement: Engagement,
+    pub manner: Manner,
     /// The largest share of the feed that may go down the tool axis.
     pub plunge_share: Option<f64>,
     /// A rotary axis's part of the length is its arc at the tool, not its angle.

@@ -4,6 +4,7 @@
 //! programmed point *if the rotary axes stood at some reference angles*: zero with no function on, a tilted plane's
 //! own angles under a tilt, and the true angles under tool-centre-point control.
 
+mod pacing;
 mod tooling;
 
 use std::cell::OnceCell;
@@ -12,8 +13,8 @@ use std::f64::consts::TAU;
 use std::sync::Arc as Shared;
 
 use proveout_kinematics::{
-    Axes, AxisName, CHORD_TOLERANCE_MM, Event, Feed, Frame, LARGEST_MM, Machine, Mover, Order, Pace, Preference, Setup,
-    SlideMap, Source, Vec3, rotation,
+    Axes, AxisName, CHORD_TOLERANCE_MM, Event, Frame, LARGEST_MM, Machine, Manner, Mover, Preference, Setup, SlideMap,
+    Source, Vec3, rotation,
 };
 
 use crate::contour::{Arc, Element, Rate, SAME_POINT_MM, Style};
@@ -21,6 +22,7 @@ use crate::fault::{Blame, Fault, Outcome};
 use crate::remarks::ToolRemarks;
 use crate::tools::Magazine;
 use crate::{Listener, Settings, SourceFile, ToolData};
+use pacing::{Headings, Piece};
 
 const LONGEST_LINE_BYTES: usize = 100_000;
 const MOST_NOTED: usize = 1_000_000;
@@ -56,6 +58,11 @@ pub(crate) struct Driver<'a> {
     pub degrees_count: bool,
     /// Millimetres per unit of the sizes in comments.
     pub remarks_unit_mm: f64,
+    /// Front ends copy this into each block's style.
+    pub manner: Manner,
+    headings: Headings,
+    /// Between the last chord and the arc that it stood for.
+    last_bend_radians: f32,
     files: Vec<(Shared<SourceFile>, OnceCell<ToolRemarks>)>,
     assumed: HashSet<String>,
     /// While this is there, elements go into it and nothing moves.
@@ -79,6 +86,9 @@ impl<'a> Driver<'a> {
             lift_mm: 0.0,
             degrees_count: true,
             remarks_unit_mm: 1.0,
+            manner: Manner::default(),
+            headings: Headings::default(),
+            last_bend_radians: 0.0,
             files: Vec::new(),
             assumed: HashSet::new(),
             noted: None,
@@ -187,7 +197,7 @@ impl<'a> Driver<'a> {
         }
         let extras = element.extras.unwrap_or(*self.axes());
         match &element.arc {
-            None => self.line(&element.to, &extras, &element.style, 1.0)?,
+            None => self.line(&element.to, &extras, &element.style, Piece::WHOLE)?,
             Some(arc) => self.arc(element, arc, &extras)?,
         }
         if element.dwell_seconds > 0.0 {
@@ -215,6 +225,8 @@ impl<'a> Driver<'a> {
             Rate::Seconds(_) => (Style { rate: element.style.rate.scaled(chords), ..element.style }, 1.0),
             _ => (element.style, if stretch.is_finite() { stretch } else { 1.0 }),
         };
+        let (bend, block_share) = (step.abs() as f32 / 2.0, chords.recip() as f32);
+        let mut piece = Piece { stretch, block_share, bends: [bend; 2] };
         let (from_extras, turn, mut turned) = (*self.axes(), rotation(&arc.normal, step.to_degrees()), spoke);
         for chord in 1..chords as u32 {
             let share = f64::from(chord) / chords;
@@ -222,19 +234,20 @@ impl<'a> Driver<'a> {
             let point = element.from - spoke
                 + turned * (1.0 + (end_radius / radius - 1.0) * share)
                 + arc.normal * (rise * share);
-            self.line(&point, &from_extras.towards(extras, share), &style, stretch)?;
+            self.line(&point, &from_extras.towards(extras, share), &style, piece)?;
+            piece.bends[0] = f32::INFINITY;
         }
-        self.line(&element.to, extras, &style, stretch)
+        self.line(&element.to, extras, &style, piece)
     }
 
-    fn line(&mut self, to: &Vec3, extras: &Axes, style: &Style, stretch: f64) -> Outcome {
+    fn line(&mut self, to: &Vec3, extras: &Axes, style: &Style, piece: Piece) -> Outcome {
         within_reason(&extras.with_main(to), style.source)?;
         let in_job = self.job_from_working.place(to);
         let (now, pose) = (*self.axes(), *self.mover.pose());
         let Some(tcp) = self.tcp else {
             let axis = self.reference_map.pose(&Vec3::zeros()).axis;
             let slides = self.reference_map.slides(&(in_job + axis * self.lift_mm)).blame(style.source)?;
-            return self.drive_stretched(&extras.with_main(&slides), style, stretch);
+            return self.drive_piece(&extras.with_main(&slides), style, piece);
         };
         let ahead_mm = self.lift_mm - tcp.pivot_mm;
         let pivot = match ahead_mm - self.ahead_mm() {
@@ -244,7 +257,7 @@ impl<'a> Driver<'a> {
         let travel = pivot - (pose.tip - pose.axis * ahead_mm);
         let degrees = now.rotary_travel_degrees(extras);
         let length = if tcp.axis_feed { travel.norm().hypot(degrees) } else { travel.norm() };
-        let order = order(style, length * stretch, degrees, -travel.dot(&pose.axis));
+        let order = self.order(style, piece, length, degrees, -travel.dot(&pose.axis));
         let go = if tcp.swings && degrees > 0.0 { Mover::swing } else { Mover::carry };
         go(&mut self.mover, &pivot, ahead_mm, extras, &order, self.listener).blame(style.source)
     }
@@ -252,10 +265,10 @@ impl<'a> Driver<'a> {
     /// A move in machine coordinates.
     pub fn drive(&mut self, to: &Axes, style: &Style) -> Outcome {
         within_reason(to, style.source)?;
-        self.drive_stretched(to, style, 1.0)
+        self.drive_piece(to, style, Piece::WHOLE)
     }
 
-    fn drive_stretched(&mut self, to: &Axes, style: &Style, stretch: f64) -> Outcome {
+    fn drive_piece(&mut self, to: &Axes, style: &Style, piece: Piece) -> Outcome {
         let (now, pose) = (self.axes(), self.mover.pose());
         let (mut length, degrees) = (now.slide_travel_mm(to), now.rotary_travel_degrees(to));
         if degrees > 0.0 && style.rotary_in_mm {
@@ -266,7 +279,8 @@ impl<'a> Driver<'a> {
         let descent = style
             .plunge_share
             .map_or(0.0, |_| (pose.tip - self.mover.present_map().pose(&to.main()).tip).dot(&pose.axis));
-        self.mover.drive(to, &order(style, length * stretch, degrees, descent), self.listener).blame(style.source)
+        let order = self.order(style, piece, length, degrees, descent);
+        self.mover.drive(to, &order, self.listener).blame(style.source)
     }
 
     /// The length of the rotary axes' part of a move, at the tip's present distance from each.
@@ -288,7 +302,7 @@ impl<'a> Driver<'a> {
         let Some(ahead_mm) = hold_mm else { return self.drive(&to, style) };
         within_reason(&to.with_main(&Vec3::repeat(ahead_mm)), style.source)?;
         let pose = *self.mover.pose();
-        let order = order(style, 0.0, self.axes().rotary_travel_degrees(&to), 0.0);
+        let order = self.order(style, Piece::WHOLE, 0.0, self.axes().rotary_travel_degrees(&to), 0.0);
         self.mover.carry(&(pose.tip - pose.axis * ahead_mm), ahead_mm, &to, &order, self.listener).blame(style.source)
     }
 
@@ -306,21 +320,4 @@ fn within_reason(to: &Axes, source: Source) -> Outcome {
         Some(name) => Err(Fault::at(source, format!("{name} would go to {:.3e}: check the block's values", to[name]))),
         None => Ok(()),
     }
-}
-
-/// `degrees` sets the time only where the move has no length.
-fn order(style: &Style, length_mm: f64, degrees: f64, descent_mm: f64) -> Order {
-    let turns_only = length_mm <= SAME_POINT_MM && degrees > 0.0;
-    let distance = if turns_only { degrees } else { length_mm };
-    let at_rate = |mm_per_min: f64| Pace::Feed(Feed { mm_per_min, seconds: distance * 60.0 / mm_per_min });
-    let pace = match (style.rate, style.plunge_share) {
-        (Rate::Rapid, _) => Pace::Rapid,
-        (Rate::Seconds(seconds), _) => Pace::Feed(Feed { mm_per_min: distance * 60.0 / seconds, seconds }),
-        (Rate::PerMinute { degrees, .. }, _) if turns_only => at_rate(degrees),
-        (Rate::PerMinute { mm, .. }, Some(share)) if descent_mm > share * length_mm => {
-            at_rate(mm * share * length_mm / descent_mm)
-        }
-        (Rate::PerMinute { mm, .. }, _) => at_rate(mm),
-    };
-    Order { source: style.source, pace, spindle_rpm: style.spindle_rpm, engagement: style.engagement }
 }

@@ -13,6 +13,8 @@ use crate::fault::{Fault, Outcome};
 #[derive(Default)]
 pub(super) struct After {
     stops_spindle: bool,
+    /// A code that waits for the operator.
+    waits: Option<u32>,
     /// A call, a return or the end.
     flow: Option<u32>,
     /// What the machine file maps a code to.
@@ -101,8 +103,9 @@ impl Control<'_> {
                 self.driver.assume(source, message.into());
                 self.switch_machine_tcp(code == 428)?;
             }
-            // Stops, coolant, overrides, clamps, inputs and outputs.
-            (0 | 1 | 6..=9 | 48 | 49, _) | (10..=13 | 88 | 89, true) | (60, false) => {}
+            (0 | 1, _) | (60, false) => after.waits = Some(code),
+            // Coolant, overrides, clamps, inputs and outputs.
+            (6..=9 | 48 | 49, _) | (10..=13 | 88 | 89, true) => {}
             (50..=53 | 62..=68, false) => block.accept(b"ELPQ"),
             _ => {
                 block.accept(b"EIJKLPQR");
@@ -119,6 +122,7 @@ impl Control<'_> {
         if after.stops_spindle {
             self.modes.spindle = None;
         }
+        after.waits.map_or(Ok(()), |code| self.driver.wait_for_operator(code == 1, block.source))?;
         match after.flow {
             Some(2 | 30) => self.flow.end(),
             Some(99) => self.end_subprogram(block)?,

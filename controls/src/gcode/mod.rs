@@ -155,9 +155,12 @@ impl<'a> Control<'a> {
             let end = if self.flow.depth() == 0 { "M30" } else { "M99" };
             return Err(Fault::at(scanner.source, format!("the program before runs into this one: end it with {end}")));
         }
+        let mut comments = scanner.clone();
         let goes_on = self.skip_comments(scanner)?.is_some();
         if goes_on {
             self.flow.begin();
+        } else {
+            self.driver.note_comment(scanner.source, comments.take_while(|_| true), false);
         }
         Ok(goes_on)
     }

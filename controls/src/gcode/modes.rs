@@ -1,6 +1,6 @@
 //! The modal state, and how it runs a move.
 
-use proveout_kinematics::Source;
+use proveout_kinematics::{Source, Tolerance};
 
 use super::block::Block;
 use super::codes::{Codes, Group};
@@ -103,9 +103,7 @@ impl Control<'_> {
             (modes.unit, modes.units_given) = (unit_of(code), true);
         }
         modes.returns_to_r = codes.get(Group::Return).map_or(modes.returns_to_r, |code| code == 990);
-        if codes.get(Group::Corners) == Some(640) {
-            block.accept(b"PQ");
-        }
+        self.set_corners(block, codes)?;
         if codes.get(Group::Idle).is_some() {
             block.accept(b"PQR");
         }
@@ -113,6 +111,34 @@ impl Control<'_> {
             self.flow.modal_calls.pop();
         }
         self.set_motion_mode(codes);
+        Ok(())
+    }
+
+    /// G61, G64 and G187.
+    fn set_corners(&mut self, block: &Block, codes: &Codes) -> Outcome {
+        let (is_fanuc, unit) = (self.is_fanuc(), self.modes.unit);
+        let given = |letter: u8| match block.word(letter) {
+            Some(word) if word.value < 0.0 => Err(block.fault(word, "a tolerance cannot be negative: check it")),
+            word => Ok(word.map(|word| Tolerance::Mm((word.value * unit) as f32))),
+        };
+        let manner = &mut self.driver.manner;
+        match codes.get(Group::Corners) {
+            Some(640) if is_fanuc => block.accept(b"PQ"),
+            Some(640) => {
+                block.accept(b"Q");
+                manner.tolerance = given(b'P')?.filter(|&it| it != Tolerance::Mm(0.0)).unwrap_or_default();
+            }
+            Some(610) if !is_fanuc => manner.tolerance = Tolerance::Mm(0.0),
+            _ => {}
+        }
+        if let Some(code) = codes.get(Group::Corners) {
+            manner.exact_stop = code == 611 || code == 610 && is_fanuc;
+        }
+        if codes.get(Group::Aside) == Some(1870) {
+            // Rough, medium and finish.
+            let factor = 4_f32.powf(2.0 - block.value(b'P').unwrap_or(2.0).clamp(1.0, 3.0) as f32);
+            manner.tolerance = given(b'E')?.unwrap_or(Tolerance::Times(factor));
+        }
         Ok(())
     }
 
@@ -156,7 +182,7 @@ impl Control<'_> {
             (Flavour::LinuxCnc, _) => Ending::Roll,
         };
         let spindle_rpm = self.modes.spindle.map(|sense| sense * self.modes.speed_rpm);
-        Style { source, rate, spindle_rpm, ending, ..Style::default() }
+        Style { source, rate, spindle_rpm, ending, manner: self.driver.manner, ..Style::default() }
     }
 
     /// A block's P as a wait. On a Fanuc it counts milliseconds, unless it has a point.

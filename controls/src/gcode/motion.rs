@@ -46,7 +46,8 @@ impl Control<'_> {
         }
         let code = self.modes.motion.unwrap_or(0);
         let rate = if code == 0 { Rate::Rapid } else { self.feed_rate(block)? };
-        let style = self.style(rate, block.source);
+        let mut style = self.style(rate, block.source);
+        style.manner.exact_stop |= codes.get(Group::Aside) == Some(90);
         if code > 380 {
             return self.probe(block, style).map(|()| true);
         }

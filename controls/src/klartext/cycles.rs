@@ -1,6 +1,6 @@
 //! CYCL DEF for the cycles that act where they stand. Names and labels are translated, so the numbers decide.
 
-use proveout_kinematics::{AxisName, CodeKind, Source, Vec3};
+use proveout_kinematics::{AxisName, CodeKind, Source, Tolerance, Vec3};
 
 use super::Control;
 use super::datum::Datum;
@@ -43,7 +43,8 @@ impl Control<'_> {
                 });
                 Ok(())
             }
-            // Headings; the spindle's orientation; the path tolerance.
+            (32, 0 | 1) => self.set_tolerance(part == 1, scanner),
+            // Headings; the spindle's orientation; the filter and the rotary axes' tolerance.
             (7..=11 | 19, 0) | (13 | 32, _) => {
                 scanner.rest();
                 Ok(())
@@ -150,6 +151,18 @@ impl Control<'_> {
     fn labelled_value(&self, scanner: &mut Scanner) -> Outcome<f64> {
         skip_label(scanner);
         self.parameters.signed(scanner)
+    }
+
+    /// With no value, or 0, the machine's own holds again.
+    fn set_tolerance(&mut self, has_value: bool, scanner: &mut Scanner) -> Outcome {
+        let mm = if has_value && scanner.eat("T") && !scanner.done() {
+            self.labelled_value(scanner)? * self.unit()
+        } else {
+            0.0
+        };
+        self.driver.manner.tolerance = if mm > 0.0 { Tolerance::Mm(mm as f32) } else { Tolerance::default() };
+        scanner.rest();
+        Ok(())
     }
 
     fn dwell(&mut self, scanner: &mut Scanner) -> Outcome {

@@ -133,6 +133,11 @@ impl Flow {
         }
         Ok(Some(scanner))
     }
+
+    /// With its comments.
+    pub fn last_block_text(&self) -> &[u8] {
+        self.running.program.listing.text(self.running.next - 1)
+    }
 }
 
 impl Control<'_> {

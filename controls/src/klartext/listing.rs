@@ -89,11 +89,15 @@ impl Listing {
         endings.into_iter().find_map(|ending| self.file.find_beside(name, ending))
     }
 
+    pub fn text(&self, index: usize) -> &[u8] {
+        &self.file.text.as_bytes()[self.blocks[index].span.clone()]
+    }
+
     /// Scans a block with its comments and continuation marks blanked out, so that places in it stay true.
     pub fn scan<'a>(&self, index: usize, buffer: &'a mut Vec<u8>) -> Scanner<'a> {
         let Block { span, line, .. } = &self.blocks[index];
         buffer.clear();
-        buffer.extend(&self.file.text.as_bytes()[span.clone()]);
+        buffer.extend(self.text(index));
         if matches!(buffer[0], b';' | b'*') {
             buffer.clear();
         }
@@ -115,9 +119,9 @@ impl Listing {
     /// Where each label stands. `LBL 0` is no place to go to.
     pub fn labels(&self) -> Outcome<HashMap<Label, usize>> {
         let (mut labels, mut buffer) = (HashMap::new(), Vec::new());
-        for (index, block) in self.blocks.iter().enumerate() {
+        for index in 0..self.blocks.len() {
             let start = if self.iso { "G98" } else { "LBL" };
-            if !Scanner::new(&self.file.text.as_bytes()[block.span.clone()], 0, Source::default()).sees(start) {
+            if !Scanner::new(self.text(index), 0, Source::default()).sees(start) {
                 continue;
             }
             let mut scanner = self.scan(index, &mut buffer);

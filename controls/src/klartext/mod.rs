@@ -132,6 +132,10 @@ impl<'a> Control<'a> {
     /// Runs one block. Returns whether the program goes on.
     fn step(&mut self, buffer: &mut Vec<u8>) -> Outcome<bool> {
         let Some(mut scanner) = self.flow.next_block(buffer, self.settings.block_delete)? else { return Ok(false) };
+        if scanner.done() {
+            let text = self.flow.last_block_text();
+            self.driver.note_comment(scanner.source, text, text.starts_with(b"*"));
+        }
         if !self.flow.is_iso() || scanner.done() {
             return self.whole_block(&mut scanner).map(|()| true);
         }
@@ -196,7 +200,10 @@ impl<'a> Control<'a> {
             Some("FUNCTION") => self.named_function(scanner),
             Some("TRANS") => self.named_transformation(scanner),
             Some("DECLARE") if scanner.eat("STRING") => self.assignment(scanner),
-            Some("STOP") => self.positioning(Path::Line, scanner),
+            Some("STOP") => {
+                self.driver.wait_for_operator(false, scanner.source)?;
+                self.positioning(Path::Line, scanner)
+            }
             Some(keyword) if is_free => self.free_block(keyword, scanner),
             Some("TCH") if scanner.eat("PROBE") => self.probe(scanner),
             Some("GLOBAL") if scanner.eat("DEF") => self.global_definition(scanner),

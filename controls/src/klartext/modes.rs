@@ -126,7 +126,16 @@ impl Control<'_> {
     pub(super) fn rapid_style(&self, source: Source) -> Style {
         let Modes { spindle, speed_rpm, plunge_share, rotary_in_mm, arc_feed, look_ahead, .. } = self.modes;
         let spindle_rpm = spindle.map(|sense| sense * speed_rpm);
-        Style { source, spindle_rpm, plunge_share, rotary_in_mm, arc_feed, look_ahead, ..Style::default() }
+        Style {
+            source,
+            spindle_rpm,
+            plunge_share,
+            rotary_in_mm,
+            arc_feed,
+            look_ahead,
+            manner: self.driver.manner,
+            ..Style::default()
+        }
     }
 
     pub(super) fn stop_spindle(&mut self) {
@@ -214,6 +223,9 @@ impl Control<'_> {
     }
 
     fn m_at_end(&mut self, m: &MWord) -> Outcome {
+        if m.code <= 1 {
+            self.driver.wait_for_operator(m.code == 1, m.own.source)?;
+        }
         match m.code {
             0 | 5 | 6 => self.stop_spindle(),
             2 | 30 => self.flow.end(),

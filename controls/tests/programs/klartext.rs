@@ -15,7 +15,7 @@ pub fn on(machine: Option<&str>, blocks: &str) -> Run {
     run_file(file(&program(blocks)), Dialect::Heidenhain, machine, &settings())
 }
 
-fn run(blocks: &str) -> Run {
+pub fn run(blocks: &str) -> Run {
     on(None, blocks)
 }
 

@@ -10,3 +10,4 @@ mod mutations;
 mod remarks;
 mod support;
 mod tilting;
+mod timing;

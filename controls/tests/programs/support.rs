@@ -6,18 +6,16 @@ use std::sync::Arc;
 use proveout_controls::*;
 use proveout_kinematics::*;
 
-#[derive(Default)]
 pub struct Run {
     pub moves: Vec<Move>,
-    pub clock: Clock,
+    pub clock: Clock<Vec<Lapse>>,
     pub assumptions: Vec<String>,
     pub fault: Option<Fault>,
-    machine: Option<Machine>,
 }
 
 impl Sink for Run {
     fn event(&mut self, event: &Event) -> Result<(), Halt> {
-        self.clock.add(event, self.machine.as_ref().unwrap());
+        self.clock.add(event);
         if let Event::Move(motion) = event {
             self.moves.push(*motion);
         }
@@ -68,8 +66,10 @@ pub fn run_on(file: SourceFile, dialect: Dialect, machine: Option<Machine>, sett
         Some(machine) => Setup::new(machine, &placement),
         None => Setup::generic(&dialect.survey(&file).rotaries(), &placement),
     };
-    let mut run = Run { machine: Some(setup.machine().clone()), ..Run::default() };
+    let clock = Clock::new(setup.machine(), Knobs::default(), Vec::new());
+    let mut run = Run { clock, moves: Vec::new(), assumptions: Vec::new(), fault: None };
     run.fault = dialect.run(&file, setup, settings, &mut run).err();
+    run.clock.finish();
     run
 }
 

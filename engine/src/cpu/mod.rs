@@ -5,6 +5,7 @@
 
 mod bundles;
 mod frustum;
+mod in_order;
 mod kernels;
 mod lanes;
 mod packets;
@@ -20,6 +21,7 @@ use crate::backend::{Backend, Marks};
 use crate::solid::Role;
 use crate::stock::Stock;
 use bundles::Forest;
+pub(crate) use in_order::removed_by_each;
 use packets::Bench;
 use schedule::{Schedule, Tree, scattered};
 
@@ -45,7 +47,7 @@ impl Backend for Cpu {
         marks: &mut Marks,
         progress: &dyn Fn(usize),
     ) -> Result<(), String> {
-        let Stock { grid, blank, tiles, solids, .. } = stock;
+        let Stock { grid, blank, tiles, removed, solids, .. } = stock;
         let covers = marks.covers(solids);
         let chunks = stock.sweeps[sweeps.clone()].par_chunks(SWEEPS_PER_FOREST).enumerate();
         let forests: Vec<Forest> = chunks
@@ -86,6 +88,7 @@ impl Backend for Cpu {
             });
             for (number, tile, found) in work {
                 tiles[number] = tile;
+                removed[number].take();
                 found.0.into_iter().for_each(|(slot, mark)| marks.raise(slot, mark));
             }
             progress(sweeps.len() * (order.len() - later.len()) / order.len());

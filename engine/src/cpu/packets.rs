@@ -21,6 +21,8 @@ const UPRIGHT: f32 = 1e-7;
 pub(super) enum Action {
     /// Removes material. The number goes into the span ends that this makes.
     Cut(u32),
+    /// Removes material, and adds up its length.
+    Weigh,
     /// Finds the packets that have material in the sweep.
     Test,
     /// Finds the first such packet, and a point of that material.
@@ -34,6 +36,8 @@ pub(super) struct Bench<'a> {
     pub live: Packets,
     /// Left by [`Action::Locate`].
     pub located: Vec3f,
+    /// Added to by [`Action::Weigh`].
+    pub weighed_mm: f32,
     level: Level,
     grid: &'a Grid,
     id: TileId,
@@ -53,7 +57,7 @@ impl<'a> Bench<'a> {
     pub fn new(tile: &'a mut Tile, grid: &'a Grid, id: TileId, level: Level) -> Self {
         let live = tile.packets.iter().rev().fold(0, |live, layers| live << 1 | u64::from(!layers.is_empty()));
         let first = [0, 1].map(|side| grid.centred(across(id.along)[side], id.first[side]));
-        Self { tile, live, located: Vec3f::zeros(), level, grid, id, first }
+        Self { tile, live, located: Vec3f::zeros(), weighed_mm: 0.0, level, grid, id, first }
     }
 
     /// Acts on those of `packets` that the sweep may reach. Returns the ones in which it met material.
@@ -128,6 +132,12 @@ impl<'a> Bench<'a> {
                 Action::Cut(made_by) if hit => {
                     subtract(layers, interval, made_by);
                     self.live &= !(u64::from(layers.is_empty()) << packet);
+                }
+                Action::Weigh if hit => {
+                    let lengths =
+                        layers.iter().fold(splat(x, 0.0), |sum, layer| sum + overlap(layer, interval).max(0.0));
+                    self.weighed_mm += lengths.as_slice().iter().sum::<f32>();
+                    subtract(layers, interval, 0);
                 }
                 Action::Locate if hit => {
                     let lane = lanes.to_bitmask().trailing_zeros() as usize;

@@ -149,6 +149,7 @@ impl Backend for Gpu {
         let numbers: Vec<usize> = self.pages.homes.keys().copied().collect();
         for (&number, tile) in numbers.iter().zip(self.pages.download(&self.device, &numbers)?) {
             stock.tiles[number] = Some(tile);
+            stock.removed[number].take();
         }
         self.pages.vacate();
         Ok(())

@@ -6,6 +6,7 @@ pub(crate) mod tile;
 mod volume;
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use proveout_kinematics::Bounds;
 
@@ -27,6 +28,8 @@ pub struct Stock {
     pub(crate) bounds: Bounds,
     /// A tile that nothing has touched stores nothing.
     pub(crate) tiles: Vec<Option<Tile>>,
+    /// Each tile's share of the removed volume. Whoever changes a tile clears it.
+    pub(crate) removed: Vec<OnceLock<f64>>,
     pub(crate) solids: Vec<Solid>,
     /// Every sweep so far. A span's ends name the ones that made them.
     pub(crate) sweeps: Vec<Sweep>,
@@ -62,6 +65,7 @@ impl Stock {
             blank: Blank::new(blank, &grid),
             bounds: Bounds { min: in_job.min - grid.origin_in_job, max: in_job.max - grid.origin_in_job },
             tiles: vec![None; grid.tile_count()],
+            removed: vec![OnceLock::new(); grid.tile_count()],
             solids: Vec::new(),
             sweeps: Vec::new(),
             grid,
@@ -71,6 +75,7 @@ impl Stock {
     /// Back to the blank.
     pub(crate) fn reset(&mut self) {
         self.tiles.fill(None);
+        self.removed.fill(OnceLock::new());
         self.solids.clear();
         self.sweeps.clear();
     }

@@ -74,6 +74,14 @@ impl Tile {
         self.packets[packet].iter().filter_map(move |layer| layer.span(lane))
     }
 
+    /// Those of one ray in each packet, on a lane that shifts from one packet to the next.
+    pub fn sampled_spans(&self) -> impl Iterator<Item = ([usize; 2], Span)> {
+        self.packets.iter().enumerate().flat_map(|(packet, layers)| {
+            let lane = (packet * 5 + packet / PACKETS_ACROSS * 3) % LANES;
+            layers.iter().filter_map(move |layer| Some((ray_of(packet, lane), layer.span(lane)?)))
+        })
+    }
+
     pub fn most_spans(&self) -> usize {
         self.packets.iter().map(Vec::len).max().unwrap_or(0)
     }

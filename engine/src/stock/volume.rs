@@ -19,7 +19,8 @@ impl Stock {
     pub fn removed_mm3(&self) -> f64 {
         let removed = self.sum_tiles(|number| {
             let Some(tile) = &self.tiles[number] else { return 0.0 };
-            self.share_of_volume(number, &self.blank.tile(&self.grid, number)) - self.share_of_volume(number, tile)
+            let blank = || self.share_of_volume(number, &self.blank.tile(&self.grid, number));
+            *self.removed[number].get_or_init(|| blank() - self.share_of_volume(number, tile))
         });
         removed.max(0.0)
     }

@@ -61,10 +61,9 @@ impl Go {
     pub fn order(self, line: u32) -> Order {
         let pace = if self == Go::Rapid { Pace::Rapid } else { Pace::Feed(Feed { mm_per_min: 100.0, seconds: 1.0 }) };
         Order {
-            source: Source { file: 0, line },
-            pace,
             spindle_rpm: (!matches!(self, Go::Stopped | Go::Oriented)).then_some(1000.0),
             engagement: if self == Go::Oriented { Engagement::Oriented } else { Engagement::Usual },
+            ..Order::plain(Source { file: 0, line }, pace)
         }
     }
 }
@@ -117,7 +116,7 @@ impl Job {
 
     pub fn turn(&mut self, how: Go, to: Pose) -> &mut Self {
         self.line += 1;
-        let Order { source, pace, spindle_rpm, engagement } = how.order(self.line);
+        let Order { source, pace, spindle_rpm, engagement, manner, bend_radians, block_share } = how.order(self.line);
         let feed = if let Pace::Feed(feed) = pace { Some(feed) } else { None };
         let (start, pieces) = (self.pose, ((to.axis - self.pose.axis).norm() / 0.02).ceil().max(1.0) as u32);
         for piece in 1..=pieces {
@@ -125,7 +124,19 @@ impl Job {
             let (axes_from, axes_to) =
                 (Axes::default().with_main(&self.pose.tip), Axes::default().with_main(&next.tip));
             self.path.push(
-                &Move { source, feed, spindle_rpm, engagement, from: self.pose, to: next, axes_from, axes_to },
+                &Move {
+                    source,
+                    feed,
+                    spindle_rpm,
+                    engagement,
+                    manner,
+                    bend_radians,
+                    block_share,
+                    from: self.pose,
+                    to: next,
+                    axes_from,
+                    axes_to,
+                },
                 Some(self.tool),
             );
             self.pose = next;

@@ -8,6 +8,7 @@ use proveout_controls::{Description, SourceFile, ToolData, Units, read_tool_tabl
 
 use super::tools::{ShapeName, ToolEntry};
 use crate::Error;
+pub(crate) use spreadsheet::spreadsheet_rows;
 
 #[derive(Default)]
 pub(super) struct Table {

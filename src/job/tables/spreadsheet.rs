@@ -45,13 +45,20 @@ fn unit_in_mm(word: &str) -> Option<f64> {
 }
 
 /// Each row with its line, from the header on.
-fn rows(file: &SourceFile, delimiter: u8) -> Option<Vec<(u32, StringRecord)>> {
+pub(crate) fn spreadsheet_rows(
+    file: &SourceFile,
+    is_header: &dyn Fn(&StringRecord) -> bool,
+) -> Option<Vec<(u32, StringRecord)>> {
+    b";\t,|".iter().find_map(|&delimiter| rows(file, delimiter, is_header))
+}
+
+fn rows(
+    file: &SourceFile,
+    delimiter: u8,
+    is_header: &dyn Fn(&StringRecord) -> bool,
+) -> Option<Vec<(u32, StringRecord)>> {
     let reader =
         ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(file.text.as_bytes());
-    let is_header = |row: &StringRecord| {
-        let has = |wanted: [&str; 2]| row.iter().filter_map(column).any(|(name, _)| wanted.contains(&name));
-        has(["number", "name"]) && has(["diameter", "radius"])
-    };
     // A row's position is that of the empty lines before it.
     let line = |at: &csv::Position| {
         at.line() as usize + file.text.as_bytes()[at.byte() as usize..].iter().take_while(|&&it| it == b'\n').count()
@@ -62,7 +69,11 @@ fn rows(file: &SourceFile, delimiter: u8) -> Option<Vec<(u32, StringRecord)>> {
 }
 
 pub(super) fn read(file: &SourceFile) -> Result<Table, Error> {
-    let rows = b";\t,|".iter().find_map(|&delimiter| rows(file, delimiter)).ok_or_else(|| {
+    let is_header = |row: &StringRecord| {
+        let has = |wanted: [&str; 2]| row.iter().filter_map(column).any(|(name, _)| wanted.contains(&name));
+        has(["number", "name"]) && has(["diameter", "radius"])
+    };
+    let rows = spreadsheet_rows(file, &is_header).ok_or_else(|| {
         let message = "this is no tool table that Proveout knows: a CSV needs a header with `number` and `diameter`";
         Error::at_line(file, 1, None, message.into())
     })?;

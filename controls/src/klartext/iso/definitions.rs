@@ -46,6 +46,7 @@ pub(super) fn twins(block: &Block) -> Option<Vec<String>> {
             Some(54) if block.axes().is_empty() => "TRANS DATUM RESET".into(),
             Some(54) => format!("CYCL DEF 7.1{}", block.axes()),
             Some(55) => return Some(vec![block.fill("TCH PROBE 0.0 #1 #2"), format!("TCH PROBE 0.1{}", block.axes())]),
+            Some(62) => format!("CYCL DEF 32.1 T{}", block.value('T')),
             Some(72) => format!("CYCL DEF 11.1 {}", block.value('F')),
             Some(73) => format!("CYCL DEF 10.1{}", block.spell("H", &["ROT"])),
             Some(79) => format!("CYCL CALL{m}"),

@@ -1,0 +1,195 @@
+//! How each tool removes material over time.
+//!
+//! The engines keep no order, so the job is cut once more, in order, on rays as far apart as a fixed budget of work
+//! requires. The path goes in *pieces* two rays long, and a piece that takes nothing runs through air. Coarse rays
+//! miss light finishing cuts, so a piece also counts as cutting if it has left its mark on the real stock.
+
+use std::ops::Range;
+
+use proveout_kinematics::Pose;
+
+use crate::cpu::removed_by_each;
+use crate::path::{Action, Path};
+use crate::scene::Scene;
+use crate::solid::{Role, Solid};
+use crate::stock::Stock;
+use crate::stock::tile::BLANK_FACE;
+use crate::sweeper::{Motion, Sweeper};
+
+const RAY_TESTS: f64 = 3e7;
+/// What a piece costs besides its rays, counted in them.
+const OVERHEAD_PER_PIECE: f64 = 500.0;
+/// Short steps are joined while they keep this near to their chord.
+const STRAY_MM: f64 = 0.01;
+/// A rate holds over at least this time, and three pieces.
+const SHORTEST_PEAK_SECONDS: f64 = 0.2;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Removal {
+    pub volume_mm3: f64,
+    pub peak_mm3_per_min: f64,
+    /// At feed, removing nothing.
+    pub air_seconds: f64,
+}
+
+/// Steps, and the volume that the real stock lost in them.
+pub(crate) type Measured = (Range<usize>, f64);
+
+struct Piece {
+    first_step: usize,
+    seconds: f64,
+    volume_mm3: f64,
+    left_a_mark: bool,
+}
+
+/// One for each tool.
+pub(crate) fn removals(scene: &Scene, path: &Path, cut: &Stock, measured: &[Measured]) -> Result<Vec<Removal>, String> {
+    let mut coarse = Stock::new(cut.blank.volume.clone(), pitch_mm(scene, path, cut))?;
+    let mut pieces = divide(scene, path, &mut coarse);
+    for (sweep, volume_mm3) in coarse.sweeps.iter().zip(removed_by_each(&coarse)) {
+        pieces[sweep.step as usize].volume_mm3 += f64::from(volume_mm3);
+    }
+    if coarse.grid.pitch > cut.grid.pitch {
+        find_marks(path, cut, &mut pieces);
+    }
+    let mut removals = vec![Removal::default(); scene.tools.len()];
+    let tool = |piece: &Piece| path.steps[piece.first_step].tool.map(usize::from);
+    let feeds = |piece: &Piece| matches!(path.steps[piece.first_step].action, Action::Feed | Action::Rub);
+    for (steps, true_mm3) in measured {
+        let [start, end] = [steps.start, steps.end].map(|step| pieces.partition_point(|it| it.first_step < step));
+        let seen_mm3: f64 = pieces[start..end].iter().map(|piece| piece.volume_mm3).sum();
+        if let Some(tool) = path.steps[steps.start].tool.filter(|_| seen_mm3 == 0.0) {
+            removals[usize::from(tool)].volume_mm3 += true_mm3;
+        }
+        let scale = if seen_mm3 > 0.0 { true_mm3 / seen_mm3 } else { 0.0 };
+        for run in pieces[start..end].chunk_by(|a, b| tool(a) == tool(b) && feeds(a) == feeds(b)) {
+            let Some(removal) = tool(&run[0]).map(|tool| &mut removals[tool]) else { continue };
+            removal.volume_mm3 += scale * run.iter().map(|piece| piece.volume_mm3).sum::<f64>();
+            if feeds(&run[0]) {
+                let air = run.iter().filter(|piece| piece.volume_mm3 == 0.0 && !piece.left_a_mark);
+                removal.air_seconds += air.map(|piece| piece.seconds).sum::<f64>();
+                removal.peak_mm3_per_min = removal.peak_mm3_per_min.max(scale * peak_mm3_per_min(run));
+            }
+        }
+    }
+    Ok(removals)
+}
+
+fn peak_mm3_per_min(pieces: &[Piece]) -> f64 {
+    let (mut first, mut seconds, mut volume_mm3, mut peak) = (0, 0.0, 0.0, 0.0_f64);
+    for (last, piece) in pieces.iter().enumerate() {
+        (seconds, volume_mm3) = (seconds + piece.seconds, volume_mm3 + piece.volume_mm3);
+        while last >= first + 3 && seconds - pieces[first].seconds >= SHORTEST_PEAK_SECONDS {
+            (seconds, volume_mm3) = (seconds - pieces[first].seconds, volume_mm3 - pieces[first].volume_mm3);
+            first += 1;
+        }
+        if last + 1 == pieces.len() || last >= first + 2 && seconds >= SHORTEST_PEAK_SECONDS {
+            peak = peak.max(volume_mm3 / seconds.max(1e-9) * 60.0);
+        }
+    }
+    peak
+}
+
+/// The work falls with the cube of the pitch: fewer pieces, and fewer rays in each.
+fn pitch_mm(scene: &Scene, path: &Path, stock: &Stock) -> f64 {
+    let (size, mut length_mm, mut volume_mm3) = (stock.bounds.size(), 0.0, 0.0);
+    for (tool, steps) in path.by_tool() {
+        let Some(tool) = tool.map(|tool| &scene.tools[usize::from(tool)]) else { continue };
+        let width = 2.0 * f64::from(tool.cutters().map(|it| it.form.reach().1).fold(0.0, f32::max));
+        let feeds = steps.filter(|&step| matches!(path.steps[step].action, Action::Feed | Action::Rub));
+        let own_mm: f64 = feeds.map(|step| (path.steps[step].to.tip - path.steps[step - 1].to.tip).norm()).sum();
+        length_mm += own_mm;
+        volume_mm3 += own_mm * width * (width + 2.0 * tool.flute_length.min(size.z));
+    }
+    let by_pieces = length_mm / 2.0 * OVERHEAD_PER_PIECE / RAY_TESTS;
+    (volume_mm3 / 2.0 / RAY_TESTS).cbrt().max(by_pieces).min(size.min() / 2.0).max(stock.grid.pitch.into())
+}
+
+/// Gives the stock the cutters' sweeps, each with its piece's number in place of a step.
+fn divide(scene: &Scene, path: &Path, stock: &mut Stock) -> Vec<Piece> {
+    let (steps, longest_mm) = (&path.steps, 2.0 * f64::from(stock.grid.pitch));
+    let mut first_solids = Vec::new();
+    for tool in &scene.tools {
+        first_solids.push(stock.solids.len() as u32);
+        stock.solids.extend(tool.cutters().map(|section| Solid { form: section.form, role: Role::Cut }));
+    }
+    let (mut pieces, mut first) = (Vec::new(), 1);
+    let mut sweeper = Sweeper { stock: stock.bounds, sweeps: &mut stock.sweeps };
+    while first < steps.len() {
+        let own = &steps[first];
+        let Some(tool) = own.tool.map(usize::from).filter(|_| !matches!(own.action, Action::Place | Action::Oriented))
+        else {
+            first += 1;
+            continue;
+        };
+        let (from, last) = (steps[first - 1].to, last_in_line(path, first, longest_mm));
+        let (to, seconds) = (steps[last].to, (first..=last).map(|step| path.seconds(step)).sum::<f64>());
+        let is_split = last == first && own.action != Action::Rapid;
+        let count = if is_split { ((to.tip - from.tip).norm() / longest_mm).round().clamp(1.0, 1e4) } else { 1.0 };
+        let at = |index: u32| {
+            let pose = from.towards(&to, f64::from(index) / count);
+            Pose {
+                tip: pose.tip - stock.grid.origin_in_job,
+                axis: if from.axis == to.axis { to.axis } else { pose.axis },
+            }
+        };
+        for index in 0..count as u32 {
+            for (section, solid) in scene.tools[tool].cutters().zip(first_solids[tool]..) {
+                let (form, height, step) = (&section.form, section.height, pieces.len() as u32);
+                let motion = Motion { solid, form, height, tolerance_mm: longest_mm / 8.0, step };
+                sweeper.sweep(&motion, &at(index), &at(index + 1));
+            }
+            pieces.push(Piece { first_step: first, seconds: seconds / count, volume_mm3: 0.0, left_a_mark: false });
+        }
+        first = last + 1;
+    }
+    pieces
+}
+
+/// The last step that can share a piece with `first`.
+fn last_in_line(path: &Path, first: usize, longest_mm: f64) -> usize {
+    let (steps, start) = (&path.steps, path.steps[first - 1].to.tip);
+    let is_near = |&step: &usize| {
+        (steps[step].tool, steps[step].action) == (steps[first].tool, steps[first].action)
+            && (steps[step].to.tip - start).norm_squared() <= longest_mm * longest_mm
+    };
+    let mut last = (first + 1..steps.len()).take(64).take_while(is_near).last().unwrap_or(first);
+    let strays = |last: usize| {
+        let chord = steps[last].to.tip - start;
+        let most = STRAY_MM * STRAY_MM * chord.norm_squared();
+        (first..last).any(|step| (steps[step].to.tip - start).cross(&chord).norm_squared() >= most)
+    };
+    while strays(last) {
+        last = (first + last) / 2;
+    }
+    last
+}
+
+/// One ray of each packet is asked.
+fn find_marks(path: &Path, stock: &Stock, pieces: &mut [Piece]) {
+    for (number, tile) in stock.tiles.iter().enumerate() {
+        let id = stock.grid.tile_id(number);
+        for (ray, span) in tile.iter().flat_map(|tile| tile.sampled_spans()) {
+            for (at, made_by) in [(span.start, span.start_by), (span.end, span.end_by)] {
+                if made_by & BLANK_FACE != 0 {
+                    continue;
+                }
+                let step = stock.sweeps[made_by as usize].step as usize;
+                let end = pieces.partition_point(|piece| piece.first_step <= step);
+                let start = match end.checked_sub(2) {
+                    Some(before) if pieces[before].first_step == step => {
+                        pieces.partition_point(|it| it.first_step < step)
+                    }
+                    _ => end.saturating_sub(1),
+                };
+                let [from, to] = [step - 1, step].map(|step| path.steps[step].to.tip);
+                let share = (stock.grid.in_job(&stock.grid.point(id, ray, at)) - from).dot(&(to - from))
+                    / (to - from).norm_squared();
+                let index = if end == start + 1 { 0 } else { (share * (end - start) as f64) as usize };
+                if let Some(piece) = pieces[start..end].get_mut(index).filter(|_| share >= 0.0 || end == start + 1) {
+                    piece.left_a_mark = true;
+                }
+            }
+        }
+    }
+}
