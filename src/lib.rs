@@ -12,9 +12,9 @@ mod cli;
 mod doubt;
 mod error;
 mod job;
+mod meshes;
 mod recorder;
 mod report;
-mod stl;
 mod timing;
 mod wording;
 

@@ -7,21 +7,60 @@ use std::sync::Arc;
 use proveout_kinematics::{AxisName, Setup, Shape};
 
 use crate::gcode::Flavour;
-use crate::{Fault, Listener, Settings, SourceFile, Units, gcode, klartext};
+use crate::{Fault, Listener, Settings, SourceFile, Units, biesse, fagor, klartext, milltronics, naert, osai};
+
+/// What each dialect provides.
+pub(crate) trait FrontEnd {
+    /// Whether the text is in this dialect. Dialects are asked in the order of [`DIALECTS`].
+    fn recognises(&self, program: &SourceFile) -> bool;
+
+    fn survey(&self, _: &Arc<SourceFile>) -> Survey {
+        Survey::default()
+    }
+
+    fn units(&self, _: &SourceFile) -> Option<Units> {
+        None
+    }
+
+    fn blank(&self, _: &Arc<SourceFile>, _: &Settings) -> Option<Shape> {
+        None
+    }
+
+    fn run(
+        &self,
+        program: &Arc<SourceFile>,
+        setup: Setup,
+        settings: &Settings,
+        listener: &mut dyn Listener,
+    ) -> Result<(), Fault>;
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Heidenhain,
     HeidenhainIso,
+    Naert,
+    BiesseWrt,
+    BiesseNc500,
+    Osai,
+    Fagor,
+    Milltronics,
     Fanuc,
     LinuxCnc,
 }
 
-const NAMES: [(&str, Dialect); 4] = [
-    ("heidenhain", Dialect::Heidenhain),
-    ("heidenhain-iso", Dialect::HeidenhainIso),
-    ("fanuc", Dialect::Fanuc),
-    ("linuxcnc", Dialect::LinuxCnc),
+/// In the order of the enum. The last takes any text.
+const DIALECTS: [(Dialect, &str, &dyn FrontEnd); 10] = [
+    (Dialect::Heidenhain, "heidenhain", &klartext::Format::Klartext),
+    (Dialect::HeidenhainIso, "heidenhain-iso", &klartext::Format::Iso),
+    (Dialect::Naert, "naert", &naert::Naert),
+    (Dialect::BiesseWrt, "biesse-wrt", &biesse::Model::Wrt),
+    (Dialect::BiesseNc500, "biesse-nc500", &biesse::Model::Nc500),
+    (Dialect::Osai, "osai", &osai::Osai),
+    (Dialect::Fagor, "fagor", &fagor::Fagor),
+    (Dialect::Milltronics, "milltronics", &milltronics::Milltronics),
+    (Dialect::Fanuc, "fanuc", &Flavour::Fanuc),
+    (Dialect::LinuxCnc, "linuxcnc", &Flavour::LinuxCnc),
 ];
 
 /// What a look through the text tells, before the program runs.
@@ -50,41 +89,29 @@ impl Survey {
 
 impl Dialect {
     pub fn all() -> impl Iterator<Item = Self> {
-        NAMES.into_iter().map(|(_, dialect)| dialect)
+        DIALECTS.into_iter().map(|(dialect, ..)| dialect)
     }
 
     pub fn detect(program: &SourceFile) -> Self {
-        if klartext::recognises(program) {
-            Self::Heidenhain
-        } else if klartext::is_iso(program) {
-            Self::HeidenhainIso
-        } else if gcode::looks_like_fanuc(program) {
-            Self::Fanuc
-        } else {
-            Self::LinuxCnc
-        }
+        Self::all().find(|dialect| dialect.front_end().recognises(program)).unwrap_or(Self::LinuxCnc)
     }
 
-    fn flavour(self) -> Option<Flavour> {
-        match self {
-            Self::Heidenhain | Self::HeidenhainIso => None,
-            Self::Fanuc => Some(Flavour::Fanuc),
-            Self::LinuxCnc => Some(Flavour::LinuxCnc),
-        }
+    fn front_end(self) -> &'static dyn FrontEnd {
+        DIALECTS[self as usize].2
     }
 
     pub fn survey(self, program: &Arc<SourceFile>) -> Survey {
-        self.flavour().map_or_else(|| klartext::survey(program), |flavour| gcode::survey(program, flavour))
+        self.front_end().survey(program)
     }
 
     /// Those that the program starts in, if it says.
     pub fn units(self, program: &SourceFile) -> Option<Units> {
-        self.flavour().map_or_else(|| Some(klartext::units(program)), |_| gcode::units(program))
+        self.front_end().units(program)
     }
 
     /// The stock that the program describes. Faults up to there are left for [`Self::run`] to report.
     pub fn blank(self, program: &Arc<SourceFile>, settings: &Settings) -> Option<Shape> {
-        self.flavour().map_or_else(|| klartext::blank(program, settings), |_| None)
+        self.front_end().blank(program, settings)
     }
 
     /// Runs the program. On a fault, the listener has had the moves up to it.
@@ -95,10 +122,7 @@ impl Dialect {
         settings: &Settings,
         listener: &mut dyn Listener,
     ) -> Result<(), Fault> {
-        match self.flavour() {
-            None => klartext::run(program, setup, settings, listener),
-            Some(flavour) => gcode::run(program, flavour, setup, settings, listener),
-        }
+        self.front_end().run(program, setup, settings, listener)
     }
 }
 
@@ -106,15 +130,17 @@ impl FromStr for Dialect {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let known = NAMES.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        known.map(|(_, dialect)| dialect).ok_or_else(|| {
-            format!("Proveout does not read the dialect \"{name}\": choose {}", NAMES.map(|(name, _)| name).join(", "))
+        Self::all().find(|dialect| dialect.to_string().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            format!(
+                "Proveout does not read the dialect \"{name}\": choose {}",
+                DIALECTS.map(|(_, name, _)| name).join(", ")
+            )
         })
     }
 }
 
 impl fmt::Display for Dialect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(NAMES.into_iter().find(|(_, dialect)| dialect == self).map_or("", |(name, _)| name))
+        f.write_str(DIALECTS[*self as usize].1)
     }
 }

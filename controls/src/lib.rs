@@ -4,6 +4,7 @@
 //! and leads (`contour`), transformations (`transform`), tilted planes and tool-centre-point control (`driver`) are
 //! shared. Whatever could move the machine and is not understood ends the run with a [`Fault`].
 
+mod biesse;
 mod budget;
 mod contour;
 mod cycles;
@@ -11,10 +12,14 @@ mod decoding;
 mod dialect;
 mod driver;
 mod expression;
+mod fagor;
 mod fault;
 mod free;
 mod gcode;
 mod klartext;
+mod milltronics;
+mod naert;
+mod osai;
 mod remarks;
 mod scanner;
 mod settings;

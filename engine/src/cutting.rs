@@ -82,6 +82,12 @@ impl<'a> Cutting<'a> {
         cutting
     }
 
+    pub fn without_checks(scene: &'a Scene, path: &'a Path, stock: &Stock) -> Self {
+        let mut cutting = Self::new(scene, path, stock, &[], &[]);
+        cutting.members.iter_mut().for_each(|members| members.retain(|member| member.purpose.is_none()));
+        cutting
+    }
+
     fn add_tool(&mut self, number: u16, stock: &Stock) -> Vec<Member> {
         let (scene, reach_mm) = (self.scene, stock.bounds.size().norm());
         let tool = &scene.tools[usize::from(number)];
@@ -174,7 +180,6 @@ impl<'a> Cutting<'a> {
         backend: &mut dyn Backend,
         progress: &dyn Fn(f64),
     ) -> Result<(Marks, Vec<Measured>), String> {
-        stock.solids.clone_from(&self.solids);
         let mut runs: Vec<Range<usize>> = self.path.by_tool().map(|(_, steps)| steps).take(MOST_MEASURED + 1).collect();
         if runs.len() > MOST_MEASURED {
             runs = Vec::from_iter(Some(0..self.path.len()));
@@ -189,7 +194,7 @@ impl<'a> Cutting<'a> {
         Ok((marks, measured))
     }
 
-    fn run_steps(
+    pub fn run_steps(
         &self,
         steps: Range<usize>,
         stock: &mut Stock,
@@ -197,6 +202,7 @@ impl<'a> Cutting<'a> {
         marks: &mut Marks,
         progress: &dyn Fn(f64),
     ) -> Result<(), String> {
+        stock.solids.clone_from(&self.solids);
         let (mut start, mut size) = (steps.start, FIRST_BATCH);
         while start < steps.end {
             let end = steps.end.min(start + size);

@@ -16,12 +16,13 @@ mod scene;
 mod simulation;
 mod solid;
 mod stock;
-mod surface;
+pub mod surface;
 mod sweeper;
 #[cfg(test)]
 mod tests;
 mod tool;
 mod travel;
+pub mod view;
 
 pub use design::Design;
 pub use finding::{Finding, Kind, Who};
@@ -29,7 +30,7 @@ pub use mesh::{Closure, Mesh};
 pub use path::Path;
 pub use removal::Removal;
 pub use scene::{Body, Scene};
-pub use simulation::{Engine, Needs, Simulation, simulate};
+pub use simulation::{Engine, Needs, Simulation, cut_steps, simulate};
 pub use solid::CONTACT_MM;
 pub use stock::{Stock, Volume, default_resolution_mm};
 pub use surface::Triangle;

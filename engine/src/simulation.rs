@@ -1,6 +1,7 @@
 //! A whole job: runs every check, and gathers what they measured into findings.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use proveout_kinematics::Vec3;
 
@@ -62,6 +63,17 @@ pub fn simulate(
     };
     let first = gpu.as_mut().map(|gpu| gpu as &mut dyn Backend);
     simulate_on(scene, path, stock, first, (engine != Engine::Gpu).then(Cpu::default), progress)
+}
+
+/// Cuts some steps on the CPU, with no checks, to show the stock at a moment. Earlier steps must have been cut.
+pub fn cut_steps(scene: &Scene, path: &Path, stock: &mut Stock, steps: Range<usize>) -> Result<(), String> {
+    Cutting::without_checks(scene, path, stock).run_steps(
+        steps,
+        stock,
+        &mut Cpu::default(),
+        &mut Marks::default(),
+        &|_| {},
+    )
 }
 
 /// Cuts on `gpu`, and on `cpu` if there is none or it fails.

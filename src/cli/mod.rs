@@ -18,7 +18,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::checking::{self, Checked};
 use crate::job::Overrides;
-use crate::{Backend, Error, Verdict, stl};
+use crate::meshes::stl;
+use crate::{Backend, Error, Verdict};
 
 const INCOMPLETE: u8 = 2;
 

@@ -14,7 +14,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 
 use super::file::Point;
-use crate::stl;
+use crate::meshes::stl;
 
 /// A shape, which is scaled about the job zero, then turned about it, then moved.
 #[derive(Clone, Default, Deserialize)]

@@ -30,13 +30,14 @@ use std::sync::Arc;
 
 use proveout_kinematics::{Axes, Setup};
 
+use crate::dialect::FrontEnd;
 use crate::driver::Driver;
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
-use crate::{Listener, Settings, SourceFile};
+use crate::{Listener, Settings, SourceFile, Survey, Units};
 use block::Block;
 use codes::{Codes, Group};
-pub(crate) use survey::{looks_like_fanuc, survey, units};
+use survey::{looks_like_fanuc, survey, units};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flavour {
@@ -44,23 +45,37 @@ pub(crate) enum Flavour {
     LinuxCnc,
 }
 
-pub(crate) fn run(
-    program: &Arc<SourceFile>,
-    flavour: Flavour,
-    setup: Setup,
-    settings: &Settings,
-    listener: &mut dyn Listener,
-) -> Outcome {
-    let mut control = Control::new(program, flavour, Driver::new(setup, settings, listener), settings)?;
-    let mut block = Block::default();
-    let ran = loop {
-        match control.step(&mut block) {
-            Ok(true) => {}
-            done => break done.map(|_| ()),
-        }
-    };
-    // What waits for look-ahead is run after a fault too. A fault in it lies earlier.
-    control.finish_path(ran.is_ok()).and(ran)
+impl FrontEnd for Flavour {
+    fn recognises(&self, program: &SourceFile) -> bool {
+        *self == Self::LinuxCnc || looks_like_fanuc(program)
+    }
+
+    fn survey(&self, program: &Arc<SourceFile>) -> Survey {
+        survey(program, *self)
+    }
+
+    fn units(&self, program: &SourceFile) -> Option<Units> {
+        units(program)
+    }
+
+    fn run(
+        &self,
+        program: &Arc<SourceFile>,
+        setup: Setup,
+        settings: &Settings,
+        listener: &mut dyn Listener,
+    ) -> Outcome {
+        let mut control = Control::new(program, *self, Driver::new(setup, settings, listener), settings)?;
+        let mut block = Block::default();
+        let ran = loop {
+            match control.step(&mut block) {
+                Ok(true) => {}
+                done => break done.map(|_| ()),
+            }
+        };
+        // What waits for look-ahead is run after a fault too. A fault in it lies earlier.
+        control.finish_path(ran.is_ok()).and(ran)
+    }
 }
 
 /// The control. Each part owns its state; the modules add the codes that act on it.

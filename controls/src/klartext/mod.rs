@@ -31,13 +31,14 @@ mod words;
 
 use std::sync::Arc;
 
-use proveout_kinematics::{AxisName, CodeKind, Setup, Source, Vec3};
+use proveout_kinematics::{AxisName, CodeKind, Setup, Shape, Source, Vec3};
 
 use crate::contour::{Contour, Plane};
+use crate::dialect::FrontEnd;
 use crate::driver::Driver;
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
-use crate::{Listener, Settings, SourceFile};
+use crate::{Listener, Settings, SourceFile, Survey, Units};
 pub(crate) use blank::blank;
 use parameters::Parameters;
 use shapes::Path;
@@ -45,23 +46,51 @@ pub(crate) use survey::{is_iso, recognises, survey, units};
 pub use tool_table::read_tool_table;
 use words::Words;
 
-pub(crate) fn run(
-    program: &Arc<SourceFile>,
-    setup: Setup,
-    settings: &Settings,
-    listener: &mut dyn Listener,
-) -> Outcome {
-    let mut control = Control::new(program, Driver::new(setup, settings, listener), settings)?;
-    let mut buffer = Vec::new();
-    let ran = loop {
-        match control.step(&mut buffer) {
-            Ok(true) => {}
-            done => break done.map(|_| ()),
+/// Either may call a program in the other, so both run the same way.
+pub(crate) enum Format {
+    Klartext,
+    Iso,
+}
+
+impl FrontEnd for Format {
+    fn recognises(&self, program: &SourceFile) -> bool {
+        match self {
+            Self::Klartext => recognises(program),
+            Self::Iso => is_iso(program),
         }
-    };
-    // What waits for look-ahead is run after a fault too, so that the moves reach up to it.
-    let finished = control.contour.finish(&mut control.driver);
-    ran.and(finished)
+    }
+
+    fn survey(&self, program: &Arc<SourceFile>) -> Survey {
+        survey(program)
+    }
+
+    fn units(&self, program: &SourceFile) -> Option<Units> {
+        Some(units(program))
+    }
+
+    fn blank(&self, program: &Arc<SourceFile>, settings: &Settings) -> Option<Shape> {
+        blank(program, settings)
+    }
+
+    fn run(
+        &self,
+        program: &Arc<SourceFile>,
+        setup: Setup,
+        settings: &Settings,
+        listener: &mut dyn Listener,
+    ) -> Outcome {
+        let mut control = Control::new(program, Driver::new(setup, settings, listener), settings)?;
+        let mut buffer = Vec::new();
+        let ran = loop {
+            match control.step(&mut buffer) {
+                Ok(true) => {}
+                done => break done.map(|_| ()),
+            }
+        };
+        // What waits for look-ahead is run after a fault too, so that the moves reach up to it.
+        let finished = control.contour.finish(&mut control.driver);
+        ran.and(finished)
+    }
 }
 
 /// The control. Each part owns its state; the modules add the blocks that act on it.

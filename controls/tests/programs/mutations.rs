@@ -25,10 +25,6 @@ const REMARKS: &str = "(T2 D=8. CR=1. TAPER=118deg - drill) | (T3 1/4 BALL 6MM) 
 
 #[test]
 fn damaged_programs_never_panic() {
-    let scraps = [
-        "0", "-", ".", "9999", " ", "\n", "Q1", "~", ";", "\"", "(", "é", "R0", "RR", "I", "0.0001", "M", "/", "#", "[",
-    ];
-    let rounds = std::env::var("PROVEOUT_MUTATIONS").map_or(500, |count| count.parse().unwrap());
     for (dialect, text) in [
         (Dialect::Heidenhain, program(KLARTEXT)),
         (Dialect::Heidenhain, program(CYCLES)),
@@ -40,24 +36,31 @@ fn damaged_programs_never_panic() {
         (Dialect::LinuxCnc, LINUXCNC.into()),
         (Dialect::Fanuc, REMARKS.into()),
     ] {
-        assert_eq!(run_file(file(&text), dialect, None, &settings()).fault, None);
-        for seed in 0..rounds {
-            let (mut random, mut damaged) = (fastrand::Rng::with_seed(seed), file(&text).text);
-            for _ in 0..random.u8(1..4) {
-                let start = damaged.floor_char_boundary(random.usize(0..damaged.len()));
-                let end = damaged.floor_char_boundary(start + random.usize(0..4));
-                damaged
-                    .replace_range(start..end, if random.bool() { scraps[random.usize(0..scraps.len())] } else { "" });
-            }
-            let run = run_file(file(&damaged), dialect, [None, Some("head-ac")][seed as usize % 2], &settings());
-            let is_ordinary = run.moves.iter().all(|motion| (motion.to.tip.norm() + motion.to.axis.norm()).is_finite());
-            assert!(is_ordinary && run.clock.seconds.is_finite(), "{damaged}");
-            assert!(
-                run.fault
-                    .and_then(|fault| fault.span)
-                    .is_none_or(|span| span.start <= span.end && span.end <= damaged.len()),
-                "{damaged}"
-            );
+        assert_survives_damage(dialect, &text);
+    }
+}
+
+pub fn assert_survives_damage(dialect: Dialect, text: &str) {
+    let scraps = [
+        "0", "-", ".", "9999", " ", "\n", "Q1", "~", ";", "\"", "(", "é", "R0", "RR", "I", "0.0001", "M", "/", "#", "[",
+    ];
+    let rounds = std::env::var("PROVEOUT_MUTATIONS").map_or(500, |count| count.parse().unwrap());
+    assert_eq!(run_file(file(text), dialect, None, &settings()).fault, None);
+    for seed in 0..rounds {
+        let (mut random, mut damaged) = (fastrand::Rng::with_seed(seed), file(text).text);
+        for _ in 0..random.u8(1..4) {
+            let start = damaged.floor_char_boundary(random.usize(0..damaged.len()));
+            let end = damaged.floor_char_boundary(start + random.usize(0..4));
+            damaged.replace_range(start..end, if random.bool() { scraps[random.usize(0..scraps.len())] } else { "" });
         }
+        let run = run_file(file(&damaged), dialect, [None, Some("head-ac")][seed as usize % 2], &settings());
+        let is_ordinary = run.moves.iter().all(|motion| (motion.to.tip.norm() + motion.to.axis.norm()).is_finite());
+        assert!(is_ordinary && run.clock.seconds.is_finite(), "{damaged}");
+        assert!(
+            run.fault
+                .and_then(|fault| fault.span)
+                .is_none_or(|span| span.start <= span.end && span.end <= damaged.len()),
+            "{damaged}"
+        );
     }
 }

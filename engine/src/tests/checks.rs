@@ -236,7 +236,7 @@ fn machine_bodies_meet_each_other_and_meshes_work_as_bodies() {
         }
         events.iter().for_each(|event| {
             if let Event::Move(motion) = event {
-                job.path.push(motion, None)
+                job.path.push(motion, None);
             }
         });
         let collision = |other| Kind::Collision([Who::Body(0), other]);

@@ -1,0 +1,3 @@
+//! Mesh files.
+
+pub(crate) mod stl;
