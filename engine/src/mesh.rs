@@ -1,8 +1,8 @@
 //! A triangle mesh that has been read from a file.
 
-use std::collections::HashMap;
-
 use proveout_kinematics::{Bounds, LARGEST_MM, Vec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]
 pub struct Mesh {
@@ -27,7 +27,10 @@ impl Mesh {
     /// Joins corners that are equal, and drops triangles that have two of them.
     pub fn new(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> Result<Self, String> {
         let mut mesh = Self { vertices: Vec::new(), triangles: Vec::new() };
-        let mut known: HashMap<[u64; 3], u32> = HashMap::new();
+        let triangles = triangles.into_iter();
+        // A closed mesh has half as many vertices as triangles.
+        let mut known: FxHashMap<[u64; 3], u32> = FxHashMap::default();
+        known.reserve(triangles.size_hint().0 / 2);
         for corners in triangles {
             if !corners.iter().flatten().all(|part| part.abs() <= LARGEST_MM) {
                 return Err("a corner is not an ordinary number: export the mesh again".into());
@@ -65,17 +68,18 @@ impl Mesh {
     }
 
     pub fn closure(&self) -> Closure {
-        let mut edges: Vec<(u32, u32, bool)> = (self.triangles.iter())
+        // From the highest bit down: the lower vertex, the higher one, and the direction.
+        let mut edges: Vec<u64> = (self.triangles.iter())
             .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
-            .map(|(from, to)| (from.min(to), from.max(to), from < to))
+            .map(|(from, to)| u64::from(from.min(to)) << 33 | u64::from(from.max(to)) << 1 | u64::from(from < to))
             .collect();
-        edges.sort_unstable();
-        let uses = || edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+        edges.par_sort_unstable();
+        let uses = || edges.chunk_by(|a, b| a >> 1 == b >> 1);
         let mut open = uses().filter(|uses| uses.len() % 2 == 1);
         if let Some(first) = open.next() {
-            return Closure::Open { edges: 1 + open.count(), near: self.vertices[first[0].0 as usize] };
+            return Closure::Open { edges: 1 + open.count(), near: self.vertices[(first[0] >> 33) as usize] };
         }
-        let balanced = uses().all(|uses| 2 * uses.iter().filter(|edge| edge.2).count() == uses.len());
+        let balanced = uses().all(|uses| 2 * uses.iter().filter(|&edge| edge & 1 == 1).count() == uses.len());
         if balanced { Closure::Closed } else { Closure::Flipped }
     }
 }

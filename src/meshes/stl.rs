@@ -15,8 +15,9 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[Vec3; 3]>, String> {
     let count = bytes.get(HEADER_BYTES..).and_then(|rest| rest.first_chunk().copied()).map(u32::from_le_bytes);
     if count.is_some_and(|count| bytes.len() == HEADER_BYTES + 4 + TRIANGLE_BYTES * count as usize) {
         // Its size says that it is binary, even if its header starts with "solid".
-        bytes[0] = 0;
-    } else if let text = proveout_controls::SourceFile::from_bytes(path, bytes.clone()).text.to_lowercase()
+        return Ok(bytes[HEADER_BYTES + 4..].as_chunks().0.iter().map(binary_triangle).collect());
+    }
+    if let text = proveout_controls::SourceFile::from_bytes(path, bytes.clone()).text.to_lowercase()
         && let Some(rest) = text.trim_start().strip_prefix("solid")
     {
         bytes = format!("solid {rest}").into_bytes();
@@ -28,6 +29,12 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[Vec3; 3]>, String> {
     triangles
         .map(|triangle| Ok(triangle.map_err(unreadable)?.vertices.map(|corner| corner.0.map(f64::from).into())))
         .collect()
+}
+
+/// The corners follow a normal, which says nothing that they do not.
+fn binary_triangle(bytes: &[u8; TRIANGLE_BYTES]) -> [Vec3; 3] {
+    let numbers = bytes.as_chunks().0;
+    [3, 6, 9].map(|first| Vec3::from_fn(|axis, _| f32::from_le_bytes(numbers[first + axis]).into()))
 }
 
 /// Binary. It is streamed, so the count is filled in last.

@@ -84,10 +84,12 @@ fn without(kept: &[[End; 2]], removed: &[[End; 2]], into: &mut Stretches) {
 
 impl Design {
     pub(crate) fn compare(&self, stock: &Stock, path: &Path) -> Vec<Finding> {
+        let (design, skin) =
+            rayon::join(|| Blank::new(Volume::Mesh(self.mesh.clone()), &stock.grid), || Skin::new(self.mesh.clone()));
         let comparison = Comparison {
             stock,
-            design: Blank::new(Volume::Mesh(self.mesh.clone()), &stock.grid),
-            skin: Skin::new(self.mesh.clone()),
+            design,
+            skin,
             blank_skin: if let Volume::Mesh(mesh) = &stock.blank.volume { Some(Skin::new(mesh.clone())) } else { None },
             threshold_mm: (self.tolerance_mm + CHORD_TOLERANCE_MM) as f32,
         };

@@ -1,22 +1,25 @@
 //! How the surface runs through a cell, for each of the 256 patterns of inside corners.
 //!
 //! Corner `c` lies at `(c & 1, c >> 1 & 1, c >> 2)`. Edge `4 * axis + u + 2 * v` runs along `axis`, at `u` and `v` on
-//! the next two axes. On a face with inside corners at opposite ends, the surface cuts off each of them. Both cells
-//! at that face see the same corners, so they agree.
+//! the next two axes. On a face with inside corners at opposite ends, the surface cuts off the other two, which keeps
+//! a slanting thin wall in one piece. Both cells at that face see the same corners, so they agree.
 
 use std::sync::LazyLock;
 
 use crate::stock::grid::across;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(super) struct Patches {
     /// For each crossed edge, which of the cell's separate pieces of surface crosses it.
-    pub of_edge: [Option<u8>; 12],
-    pub count: u8,
+    pub of_edge: [u8; 12],
+    /// For each piece, the edges that it crosses, in order round it.
+    pub edges: Vec<Vec<usize>>,
+    pub has_saddle: bool,
 }
 
 pub(super) static PATCHES: LazyLock<[Patches; 256]> = LazyLock::new(|| std::array::from_fn(patches));
 
+#[inline]
 pub(super) fn edge_corners(edge: usize) -> [usize; 2] {
     let [u, v] = across(edge / 4);
     let from = (edge & 1) << u | (edge >> 1 & 1) << v;
@@ -36,24 +39,33 @@ pub(super) fn partner(pattern: usize, edge: usize, axis: usize) -> usize {
     if others.clone().count() == 1 {
         return others.next().unwrap_or(edge);
     }
-    let corner = own[usize::from(inside(own[1]))];
+    let corner = own[usize::from(inside(own[0]))];
     others.find(|&other| edge_corners(other).contains(&corner)).unwrap_or(edge)
 }
 
+/// Whether the face on one side of a cell has inside corners at opposite ends only.
+#[inline]
+pub(super) fn is_saddle(pattern: u8, axis: usize, side: usize) -> bool {
+    let [u, v] = across(axis).map(|it| 1 << it);
+    let (diagonals, face) = ([1 | 1 << (u | v), 1 << u | 1 << v], pattern >> (side << axis));
+    diagonals.contains(&(face & (diagonals[0] | diagonals[1])))
+}
+
 fn patches(pattern: usize) -> Patches {
-    let mut patches = Patches::default();
+    let has_saddle = (0..6).any(|face| is_saddle(pattern as u8, face / 2, face % 2));
+    let mut patches = Patches { has_saddle, ..Patches::default() };
     for first in 0..12 {
         let [from, to] = edge_corners(first);
-        if (pattern >> from ^ pattern >> to) & 1 == 0 || patches.of_edge[first].is_some() {
+        if (pattern >> from ^ pattern >> to) & 1 == 0 || patches.edges.iter().any(|it| it.contains(&first)) {
             continue;
         }
-        let mut pending = vec![first];
-        while let Some(edge) = pending.pop() {
-            if patches.of_edge[edge].replace(patches.count).is_none() {
-                pending.extend(across(edge / 4).map(|axis| partner(pattern, edge, axis)));
-            }
+        let (mut round, mut next) = (Vec::new(), Some(first));
+        while let Some(edge) = next {
+            patches.of_edge[edge] = patches.edges.len() as u8;
+            round.push(edge);
+            next = across(edge / 4).map(|axis| partner(pattern, edge, axis)).into_iter().find(|it| !round.contains(it));
         }
-        patches.count += 1;
+        patches.edges.push(round);
     }
     patches
 }

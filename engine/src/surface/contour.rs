@@ -1,0 +1,228 @@
+//! Dual contouring (Ju, Losasso, Schaefer and Warren, 2002) of a few towers.
+//!
+//! Each lattice edge that leaves the material gives a polygon through the vertices of its four cells. A cell has one
+//! vertex for each separate piece of surface in it. Where two pieces cross one face, each gets a further vertex on
+//! that face, so every edge of the mesh has exactly two triangles. A patch with a low step in it has two
+//! vertices, and the gap that this opens between two polygons is the step's wall.
+
+use rustc_hash::FxHashMap;
+
+use super::hermite::{Crossing, Point};
+use super::lattice::{Lattice, SIDE, Signs, ones};
+use super::patches::{PATCHES, edge_corners, is_saddle, partner};
+use super::piece::{Face, Name, Piece, Vertex};
+use super::{step, vertex};
+use crate::solid::Vec3f;
+use crate::stock::grid::across;
+
+/// A cell's vertices are numbered: first its patches, then these.
+const BEYOND_STEP: u32 = 4;
+const ON_FACE: u32 = BEYOND_STEP + 4;
+const ON_EDGE: u32 = ON_FACE + 3 * 12;
+const OF_PLATE: u32 = ON_EDGE + 3;
+
+const REMEMBERED_CROSSINGS: usize = 2048;
+
+/// What stands for a patch or plate in the mesh.
+#[derive(Clone, Copy, Default)]
+struct Stand {
+    vertex: u32,
+    /// A bit for each edge that lies beyond a step, and takes the next vertex.
+    beyond_step: u16,
+    wall_label: u32,
+}
+
+impl Stand {
+    #[inline]
+    fn vertex_for(&self, edge: usize) -> u32 {
+        self.vertex + u32::from(self.beyond_step >> edge & 1)
+    }
+}
+
+struct Contour<'a> {
+    lattice: &'a Lattice<'a>,
+    signs: Signs,
+    piece: Piece,
+    stands: FxHashMap<Name, Stand>,
+    /// Five polygons and cells ask for each, one soon after the other.
+    crossings: Vec<(Name, Crossing)>,
+    last_label: u32,
+}
+
+/// The polygons of the edges that start in a square of towers.
+pub(super) fn contour(lattice: &Lattice, first: [i32; 2], width: i32) -> Piece {
+    let (signs, piece, stands) = Default::default();
+    let mut contour = Contour { lattice, signs, piece, stands, crossings: Vec::new(), last_label: 0 };
+    for row in first[1]..lattice.counts[1].min(first[1] + width) {
+        (first[0]..lattice.counts[0].min(first[0] + width)).for_each(|column| contour.tower([column, row]));
+    }
+    contour.piece
+}
+
+fn corner_of(cell: Point, corner: usize) -> Point {
+    [0, 1, 2].map(|axis| cell[axis] + (corner >> axis & 1) as i32)
+}
+
+impl Contour<'_> {
+    fn tower(&mut self, [column, row]: [i32; 2]) {
+        let (lattice, [left, front]) = (self.lattice, [column * SIDE, row * SIDE]);
+        let tower = lattice.tower([column, row]);
+        if column > 0 && row > 0 && (0..4).all(|it| lattice.tower([column - it % 2, row - it / 2]).is_plain) {
+            return tower.plates.iter().for_each(|plate| self.polygon([left, front, plate.last[2]], 2, plate.leaving));
+        }
+        lattice.read([column, row], &mut self.signs);
+        self.crossings.resize(REMEMBERED_CROSSINGS, (Name { cell: [-1; 3], part: 0 }, Crossing::default()));
+        for z in (0..self.signs.words as i32 - 1).map(|word| 64 * word) {
+            for (x, y) in (0..SIDE * SIDE).map(|it| (left + it % SIDE, front + it / SIDE)) {
+                for along in 0..3 {
+                    let [entering, leaving] = self.signs.crossed([x, y, z], along);
+                    for up in ones(entering | leaving) {
+                        let from = [x, y, z + up];
+                        let is_inner = across(along).iter().all(|&axis| from[axis] % SIDE != 0);
+                        if !is_inner || tower.plate(from, along).is_none() {
+                            self.polygon(from, along, leaving >> up & 1 == 1);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn crossing(&mut self, from: Point, along: usize, leaving: bool) -> Crossing {
+        let name = Name { cell: from, part: along as u32 };
+        let slot = ((from[0] & 31) | (from[1] & 1) << 5 | (from[2] & 7) << 6) as usize | along << 9;
+        if self.crossings[slot].0 != name {
+            self.crossings[slot] = (name, self.lattice.hermite.crossing(from, along, leaving));
+        }
+        self.crossings[slot].1
+    }
+
+    #[inline]
+    fn crossing_of(&mut self, cell: Point, pattern: u8, edge: usize) -> Crossing {
+        let [from, _] = edge_corners(edge);
+        self.crossing(corner_of(cell, from), edge / 4, pattern >> from & 1 == 1)
+    }
+
+    #[inline]
+    fn vertex(&mut self, name: Name, place: impl FnOnce(&mut Self) -> Vec3f) -> u32 {
+        if let Some(stand) = self.stands.get(&name) {
+            return stand.vertex;
+        }
+        let (vertex, at) = (self.piece.vertices.len() as u32, place(self));
+        self.piece.vertices.push(Vertex::new(name, at));
+        self.stands.insert(name, Stand { vertex, ..Stand::default() });
+        vertex
+    }
+
+    fn patch(&mut self, cell: Point, pattern: u8, edge: usize) -> Stand {
+        let (patches, hermite) = (&PATCHES[usize::from(pattern)], &self.lattice.hermite);
+        let name = Name { cell, part: patches.of_edge[edge].into() };
+        if let Some(&stand) = self.stands.get(&name) {
+            return stand;
+        }
+        let (edges, mut crossings) = (&patches.edges[name.part as usize], [Crossing::default(); 12]);
+        edges.iter().zip(&mut crossings).for_each(|(&edge, it)| *it = self.crossing_of(cell, pattern, edge));
+        let (crossings, vertices) = (&crossings[..edges.len()], &mut self.piece.vertices);
+        let mut stand = Stand { vertex: vertices.len() as u32, ..Stand::default() };
+        if !patches.has_saddle
+            && let Some(step) = step::find(crossings, hermite.stock)
+        {
+            let names = [name, Name { cell, part: name.part + BEYOND_STEP }];
+            vertices.extend([0, 1].map(|it| Vertex::new(names[it], step.vertices[it])));
+            stand.beyond_step = edges[step.second].iter().map(|edge| 1 << edge).sum();
+            stand.wall_label = hermite.label(step.made_by);
+        } else {
+            vertices.push(Vertex::new(name, vertex::place(crossings, hermite.stock)));
+        }
+        self.stands.insert(name, stand);
+        stand
+    }
+
+    /// Fills the gaps that steps open beside a polygon. Of the two polygons at a gap, the one on the lower-numbered
+    /// edge does. Each of the four cells comes with its pattern and edge.
+    fn walls(&mut self, cells: [(Stand, u8, usize); 4], along: usize, leaving: bool) {
+        for side in 0..4 {
+            let (pair, axis) = ([cells[side], cells[(side + 1) % 4]], across(along)[side % 2]);
+            let beside = |(stand, pattern, edge): (Stand, u8, usize)| {
+                let other = (stand.beyond_step != 0).then(|| partner(usize::from(pattern), edge, axis));
+                stand.vertex_for(other.filter(|&other| edge < other).unwrap_or(edge))
+            };
+            let ([a, d], [b, c]) = (pair.map(|(stand, _, edge)| stand.vertex_for(edge)), pair.map(beside));
+            let label = pair[usize::from(a == b)].0.wall_label;
+            for [a, b, c] in [[a, b, c], [a, c, d]].into_iter().filter(|it| it[0] != it[1] && it[1] != it[2]) {
+                self.piece.faces.push(Face::new(if leaving { [a, b, c] } else { [c, b, a] }, label));
+            }
+        }
+    }
+
+    /// On the face square to `axis` that holds an edge of a cell. The cell below that face names it.
+    fn face_vertex(&mut self, mut cell: Point, pattern: u8, edge: usize, axis: usize) -> u32 {
+        let (own, edges) = (cell, [edge, partner(usize::from(pattern), edge, axis)]);
+        let side = edge_corners(edge)[0] >> axis & 1;
+        let seen_from_below = |edge: usize| edge | if across(edge / 4)[0] == axis { 1 } else { 2 };
+        cell[axis] -= 1 - side as i32;
+        let part = ON_FACE + (12 * axis + seen_from_below(edges[0]).min(seen_from_below(edges[1]))) as u32;
+        self.vertex(Name { cell, part }, |this| {
+            let ends = [edges[0].min(edges[1]), edges[0].max(edges[1])].map(|it| this.crossing_of(own, pattern, it));
+            vertex::place(&ends, this.lattice.hermite.stock)
+        })
+    }
+
+    fn polygon(&mut self, from: Point, along: usize, leaving: bool) {
+        let (lattice, [u, v]) = (self.lattice, across(along));
+        let (mut corners, mut count, mut label) = ([0; 8], 0, None);
+        // Counter-clockwise about the edge: how far back each cell lies, and the axis of the step to the next.
+        let (round, mut cells) = ([([0, 0], u), ([1, 0], v), ([1, 1], u), ([0, 1], v)], [(Stand::default(), 0, 0); 4]);
+        for (side, (back, step)) in round.into_iter().enumerate() {
+            let (mut cell, edge) = (from, 4 * along + back[0] + 2 * back[1]);
+            (cell[u], cell[v]) = (cell[u] - back[0] as i32, cell[v] - back[1] as i32);
+            if let Some(plate) = lattice.tower([cell[0] / SIDE, cell[1] / SIDE]).plate(cell, along) {
+                let vertex = self.vertex(Name { cell: plate.last, part: OF_PLATE + along as u32 }, |_| plate.centre);
+                (cells[side].0.vertex, label) = (vertex, Some(plate.label));
+                if !corners[..count].contains(&vertex) {
+                    corners[count] = vertex;
+                    count += 1;
+                }
+                continue;
+            }
+            let pattern = self.signs.pattern(cell);
+            cells[side] = (self.patch(cell, pattern, edge), pattern, edge);
+            corners[count] = cells[side].0.vertex_for(edge);
+            count += 1;
+            if is_saddle(pattern, step, back[usize::from(step == v)]) {
+                corners[count] = self.face_vertex(cell, pattern, edge, step);
+                count += 1;
+            }
+        }
+        if cells.iter().any(|cell| cell.0.beyond_step != 0) {
+            self.walls(cells, along, leaving);
+        }
+        let corners = &mut corners[..count];
+        if !leaving {
+            corners.reverse();
+        }
+        let crossing = if label.is_none() { self.crossing(from, along, leaving) } else { Crossing::default() };
+        self.last_label = label.or(crossing.made_by.map(|it| lattice.hermite.label(it))).unwrap_or(self.last_label);
+        match *corners {
+            [a, b, c] => self.emit([a, b, c]),
+            [a, b, c, d] => {
+                let places = [a, b, c, d].map(|it| self.piece.vertices[it as usize].at);
+                let on_surface = crossing.made_by.map(|_| crossing.at);
+                let is_first = vertex::splits_at_first(places, on_surface, lattice.hermite.stock.grid.pitch);
+                let halves = if is_first { [[a, b, c], [a, c, d]] } else { [[a, b, d], [b, c, d]] };
+                halves.into_iter().for_each(|half| self.emit(half));
+            }
+            [_, _, _, _, ..] => {
+                let centre = self.vertex(Name { cell: from, part: ON_EDGE + along as u32 }, |_| crossing.at);
+                (0..count).for_each(|index| self.emit([centre, corners[index], corners[(index + 1) % count]]));
+            }
+            // The edge lies between two plates, which meet along one edge of the mesh.
+            _ => {}
+        }
+    }
+
+    fn emit(&mut self, corners: [u32; 3]) {
+        self.piece.faces.push(Face::new(corners, self.last_label));
+    }
+}
