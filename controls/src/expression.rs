@@ -49,6 +49,18 @@ impl Grammar {
         self.chain(scanner, operands, 0, 0)
     }
 
+    /// A formula inside an operand, which has been given its `depth`.
+    pub fn inner(&self, scanner: &mut Scanner, operands: &mut dyn Operands, depth: u32) -> Outcome<Number> {
+        self.chain(scanner, operands, 0, depth)
+    }
+
+    /// A formula that must come to a whole number up to `most`. `what` names it in a fault.
+    pub fn whole(&self, scanner: &mut Scanner, operands: &mut dyn Operands, most: u32, what: &str) -> Outcome<u32> {
+        let (mark, value) = (scanner.mark(), self.formula(scanner, operands)?.unwrap_or(0.0));
+        whole_up_to(value, most)
+            .ok_or_else(|| scanner.fault_from(mark, format!("{what} is {value}: give a whole number from 0 to {most}")))
+    }
+
     fn next_byte(&self, scanner: &mut Scanner) -> Option<u8> {
         while self.brackets[0] == "[" && scanner.peek() == Some(b'(') {
             scanner.take_while(|byte| byte != b')');
@@ -135,6 +147,15 @@ impl Operator {
     pub const MINUS: (&str, Self) = ("-", Self::Of(|left, right| left - right));
     pub const TIMES: (&str, Self) = ("*", Self::Of(|left, right| left * right));
     pub const OVER: (&str, Self) = ("/", Self::Dividing(|left, right| left / right));
+    pub const EQUAL: Self = Self::Equal { wanted: true, within: 1e-9 };
+    pub const UNEQUAL: Self = Self::Equal { wanted: false, within: 1e-9 };
+    pub const ABOVE: Self = Self::Of(|left, right| f64::from(settled(left - right) > 0.0));
+    pub const AT_LEAST: Self = Self::Of(|left, right| f64::from(settled(left - right) >= 0.0));
+    pub const BELOW: Self = Self::Of(|left, right| f64::from(settled(left - right) < 0.0));
+    pub const AT_MOST: Self = Self::Of(|left, right| f64::from(settled(left - right) <= 0.0));
+    pub const BITS_AND: Self = Self::Of(bits_and);
+    pub const BITS_OR: Self = Self::Of(bits_or);
+    pub const BITS_XOR: Self = Self::Of(|left, right| (left.round() as i64 ^ right.round() as i64) as f64);
 
     pub fn on(self, left: Number, name: &str, right: Number) -> Result<f64, String> {
         let (same_kind, left, right) = (left.is_some() == right.is_some(), left.unwrap_or(0.0), right.unwrap_or(0.0));
@@ -154,6 +175,10 @@ impl Function {
     pub const TAN: Self = Self::Of(|degrees| sine(degrees) / sine(degrees + 90.0));
     pub const ASIN: Self = Self::Of(|value| value.asin().to_degrees());
     pub const ACOS: Self = Self::Of(|value| value.acos().to_degrees());
+    pub const ATAN: Self = Self::Of(|value| value.atan().to_degrees());
+    pub const ABS: Self = Self::Of(f64::abs);
+    pub const SQRT: Self = Self::Of(f64::sqrt);
+    pub const ROUND: Self = Self::Of(|value| settled(value).round());
     pub const TOWARDS_ZERO: Self = Self::Of(|value| settled(value).trunc());
 
     pub fn on(self, name: &str, [first, second]: [f64; 2]) -> Result<f64, String> {
@@ -168,6 +193,24 @@ impl Function {
 /// The direction of the point (x, y), from 0 up to 360.
 pub(crate) fn full_angle(y: f64, x: f64) -> f64 {
     y.atan2(x).to_degrees().rem_euclid(360.0)
+}
+
+pub(crate) fn whole_up_to(value: f64, most: u32) -> Option<u32> {
+    let whole = value.round();
+    ((value - whole).abs() < 1e-4 && (0.0..=f64::from(most)).contains(&whole)).then_some(whole as u32)
+}
+
+pub(crate) fn bits_and(left: f64, right: f64) -> f64 {
+    (left.round() as i64 & right.round() as i64) as f64
+}
+
+pub(crate) fn bits_or(left: f64, right: f64) -> f64 {
+    (left.round() as i64 | right.round() as i64) as f64
+}
+
+/// What is left of `left` after a whole number of `right`, with the sign of `left`.
+pub(crate) fn remainder(left: f64, right: f64) -> f64 {
+    left - right * settled(left / right).trunc()
 }
 
 fn ordinary(value: f64) -> Option<f64> {

@@ -33,6 +33,50 @@ impl<'a> Scanner<'a> {
         self.bytes.get(self.at).map(u8::to_ascii_uppercase)
     }
 
+    /// The next byte that is not blank, in its own case.
+    pub fn peek_as_written(&mut self) -> Option<u8> {
+        self.peek().map(|_| self.bytes[self.at])
+    }
+
+    /// All that is left, in its own case.
+    pub fn ahead(&self) -> &'a [u8] {
+        &self.bytes[self.at..]
+    }
+
+    /// Takes so many bytes, as a block of their own.
+    pub fn split_off(&mut self, length: usize) -> Self {
+        let part = Self { bytes: &self.bytes[..self.at + length], ..self.clone() };
+        self.at += length;
+        part
+    }
+
+    /// How far ahead each byte lies that no quotes hold, with the brackets that are open before it.
+    pub fn unquoted(&self) -> impl Iterator<Item = (usize, u8, i32)> + use<'a> {
+        let (mut quote, mut open) = (None, 0);
+        self.ahead().iter().copied().enumerate().filter_map(move |(at, byte)| {
+            match (quote, byte) {
+                (None, b'"' | b'\'') => quote = Some(byte),
+                (None, _) => {
+                    let before = open;
+                    open += i32::from(matches!(byte, b'(' | b'[')) - i32::from(matches!(byte, b')' | b']'));
+                    return Some((at, byte, before));
+                }
+                (Some(_), _) => quote = quote.filter(|&it| it != byte),
+            }
+            None
+        })
+    }
+
+    /// Takes what stands before a comment that starts with `;`.
+    pub fn split_off_code(&mut self) -> Self {
+        let length = self.unquoted().find(|it| it.1 == b';').map_or(self.ahead().len(), |it| it.0);
+        self.split_off(length)
+    }
+
+    pub fn require_end(&mut self) -> Result<(), Fault> {
+        if self.done() { Ok(()) } else { Err(self.expected("the end of the block")) }
+    }
+
     pub fn advance(&mut self) {
         self.at += 1;
     }

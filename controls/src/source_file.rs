@@ -8,9 +8,9 @@ use crate::decoding::{clean_text, harmless};
 
 const LARGEST_FILE_BYTES: u64 = 1 << 30;
 /// Besides its own kind and files with no ending, a program may read only these.
-const CALLABLE: [&str; 19] = [
+const CALLABLE: [&str; 20] = [
     "h", "i", "d", "pr", "pnt", "t", "nc", "ncc", "ngc", "cnc", "tap", "gcode", "eia", "iso", "min", "sub", "prg",
-    "ptp", "fnc",
+    "ptp", "fnc", "pim",
 ];
 
 #[derive(Debug)]

@@ -2,8 +2,11 @@
 
 use std::f64::consts::TAU;
 
+use proveout_kinematics::Vec3;
+
 use super::curve::turn_between;
-use super::{Curve, Element, Plane, ROUNDING_MM, Style, TANGENT_RADIANS};
+use super::lead::Contact;
+use super::{Curve, Element, Lead, Plane, ROUNDING_MM, Style, TANGENT_RADIANS, Vec2};
 use crate::transform::Transform;
 
 const CHAMFER_TOO_LONG: &str = "the chamfer is longer than a line or arc beside it: make it smaller";
@@ -20,6 +23,14 @@ pub(crate) enum Corner {
         /// An arc may be a leg. It loses the part whose chord is that long.
         takes_arcs: bool,
     },
+    /// The line before bends into an arc that is tangent to the next element, at its start.
+    Approach {
+        radius_mm: f64,
+    },
+    /// The same backwards: an arc leaves the end of the element before, and the next line starts from that.
+    Departure {
+        radius_mm: f64,
+    },
 }
 
 /// Shortens both elements, and returns what goes between them.
@@ -31,6 +42,20 @@ pub(crate) fn cut(
 ) -> Result<Option<Element>, String> {
     match *corner {
         Corner::Fillet { radius_mm } => fillet(radius_mm, style, [before, after], tool_plane),
+        Corner::Approach { radius_mm } => {
+            let contact = tool_plane.curve(after).map(|curve| (curve.point(0.0), -curve.heading(0.0)));
+            let arc = bend(radius_mm, contact, before, &before.from, tool_plane)?.map(|arc| arc.part(1.0, 0.0));
+            let between = arc.map(|arc| tool_plane.element(&arc, [tool_plane.height(&before.to); 2], style));
+            before.to = between.map_or(before.to, |it| it.from);
+            Ok(between)
+        }
+        Corner::Departure { radius_mm } => {
+            let contact = tool_plane.curve(before).map(|curve| (curve.point(1.0), curve.heading(1.0)));
+            let arc = bend(radius_mm, contact, after, &after.to, tool_plane)?;
+            let between = arc.map(|arc| tool_plane.element(&arc, [tool_plane.height(&after.from); 2], style));
+            after.from = between.map_or(after.from, |it| it.to);
+            Ok(between)
+        }
         Corner::Chamfer { leg_mm, transform, takes_arcs: true } if before.arc.is_some() || after.arc.is_some() => {
             let plane = fillet_plane([before, after], tool_plane);
             let leg_mm = leg_mm / transform.programmed_direction(&plane.first).norm();
@@ -61,6 +86,22 @@ pub(crate) fn cut(
             Ok(Some(Element::line(before.to, after.from, style)))
         }
     }
+}
+
+/// The arc from a point and heading on the contour, to where `line` can run straight to its `far` end.
+fn bend(
+    radius_mm: f64,
+    contact: Option<(Vec2, Vec2)>,
+    line: &Element,
+    far: &Vec3,
+    plane: &Plane,
+) -> Result<Option<Curve>, String> {
+    let (point, heading) = contact
+        .filter(|_| line.arc.is_none())
+        .ok_or("a tangential entry or exit joins a straight move to a contour in the plane: check both blocks")?;
+    let far = plane.flat(far);
+    let contact = Contact { point, heading, side: heading.perp(&(far - point)).signum() };
+    Ok(Lead::LineAndArc { radius_mm }.leaving(&contact, &far)?.filter(|arc| arc.length() > ROUNDING_MM))
 }
 
 fn fillet(

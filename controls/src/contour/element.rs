@@ -71,6 +71,8 @@ pub(crate) enum Ending {
     #[default]
     Roll,
     Intersect,
+    /// To the intersection too, but an element that this turns backwards is refused.
+    Sharp,
     /// As `Roll`, but a chord leads onto it round an outside corner.
     RollAfterChord,
     /// Straight on to the intersection; past a right angle, by one radius, with a line between.
@@ -131,6 +133,34 @@ impl Arc {
             ));
         }
         Ok(self)
+    }
+
+    /// Adds whole turns, so that each rises by the pitch.
+    pub fn with_pitch(self, [from, to]: [Vec3; 2], pitch_mm: f64) -> Result<Self, String> {
+        const SLACK_MM: f64 = 0.02;
+        let (rise, part) = ((to - from).dot(&self.normal).abs(), self.sweep_radians.abs() / TAU);
+        let turns = part + (rise / pitch_mm.abs() - part).round().max(0.0);
+        if rise < SAME_POINT_MM {
+            return Ok(self);
+        }
+        if pitch_mm == 0.0 || (turns * pitch_mm.abs() - rise).abs() > SLACK_MM {
+            return Err(format!(
+                "a helix of pitch {:.3} mm that is {rise:.3} mm long does not end on this point: check the pitch and the end",
+                pitch_mm.abs()
+            ));
+        }
+        Ok(Self { sweep_radians: (turns * TAU).copysign(self.sweep_radians), ..self })
+    }
+
+    /// The arc that passes a third point on its way.
+    pub fn through(between: Vec3, ends: [Vec3; 2], normal: Vec3) -> Result<Self, String> {
+        let [first, whole] = [between, ends[1]].map(|point| flattened(point - ends[0], &normal));
+        let area = normal.dot(&first.cross(&whole));
+        if area.abs() < SAME_POINT_MM {
+            return Err("the arc's three points lie on one line: check them".into());
+        }
+        let spoke = normal.cross(&(first * whole.norm_squared() - whole * first.norm_squared())) / (2.0 * area);
+        Self::about(ends[0] + spoke, ends, normal, area.signum())
     }
 
     /// A negative radius picks the arc of more than 180 degrees.

@@ -77,7 +77,11 @@ pub(super) fn follow(contour: &[(Curve, Ending)], left_mm: f64, pieces: &mut Vec
                 (Bend::Outside(arc), _) if *next_ending == Ending::RollAfterChord => {
                     roll.push(Curve::Line { from: arc.point(0.0), to: arc.point(1.0) });
                 }
-                (Bend::Outside(arc), meeting) if *ending != Ending::Intersect || meeting.is_none() => roll.push(arc),
+                (Bend::Outside(arc), meeting)
+                    if !matches!(ending, Ending::Intersect | Ending::Sharp) || meeting.is_none() =>
+                {
+                    roll.push(arc)
+                }
                 (_, Some(point)) => (end, next_start) = (own.share_of(&point, 1.0), next.share_of(&point, 0.0)),
                 _ if (own.point(1.0) - next.point(0.0)).norm() < JOIN_MM => {}
                 _ => return Err(TooLarge(element + 1)),

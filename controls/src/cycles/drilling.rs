@@ -1,4 +1,4 @@
-//! Drilling in pecks.
+//! Drilling, in pecks or in one stroke.
 
 use super::{Route, levels, step_count};
 use crate::contour::Rate;
@@ -72,5 +72,48 @@ impl Pecking {
             }
         }
         Ok(())
+    }
+}
+
+/// The depths of pecks that start at `first`, and are each `factor` times the last, but no less than `least`.
+pub(crate) fn shrinking_pecks(
+    [top, bottom]: [f64; 2],
+    first: f64,
+    factor: f64,
+    least: f64,
+) -> Result<Vec<f64>, String> {
+    let (mut depths, mut done, mut size) = (Vec::new(), 0.0, first.abs());
+    while first != 0.0 && done + size < (bottom - top).abs() - 1e-9 {
+        step_count(depths.len() as f64 + 1.0, 1.0)?;
+        done += size;
+        depths.push(top + done.copysign(bottom - top));
+        size = (size * factor.abs()).max(least.abs().min(size));
+    }
+    depths.push(bottom);
+    Ok(depths)
+}
+
+/// How a tool that has fed to the bottom of a hole comes out.
+#[derive(Clone, Copy)]
+pub(crate) enum Boring {
+    RapidOut,
+    FeedOut,
+    /// It feeds out with the spindle reversed.
+    Tap,
+    /// A rapid, with the spindle at rest.
+    StoppedOut,
+}
+
+impl Boring {
+    /// From where the route is to `bottom`, and after a wait to `back`. Feeding out ends where the route started.
+    pub fn run(self, route: &mut Route, bottom: f64, back: f64, feed: Rate, dwell_seconds: f64) {
+        let (top, reversed) = (route.height, route.style.spindle_rpm.map(|rpm| -rpm));
+        route.along_axis(bottom, feed).dwell(dwell_seconds);
+        match self {
+            Self::RapidOut => route.rapid_to(back),
+            Self::FeedOut => route.along_axis(top, feed).rapid_to(back),
+            Self::Tap => route.with_spindle(reversed, |route| route.along_axis(top, feed)).rapid_to(back),
+            Self::StoppedOut => route.with_spindle(None, |route| route.rapid_to(back)),
+        };
     }
 }

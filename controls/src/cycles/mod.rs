@@ -8,7 +8,7 @@ mod region;
 mod route;
 
 pub(crate) use area::{Pass, clearing, hatching, lead_radius};
-pub(crate) use drilling::{Peck, Pecking};
+pub(crate) use drilling::{Boring, Peck, Pecking, shrinking_pecks};
 pub(crate) use outline::{Outline, directed};
 pub(crate) use region::Region;
 pub(crate) use route::Route;

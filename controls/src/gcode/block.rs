@@ -11,12 +11,12 @@ use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
 
 /// `,C` and `,R` go by the two bytes after Z.
-pub(super) const CHAMFER: u8 = b'[';
-pub(super) const FILLET: u8 = b'\\';
-pub(super) const AXIS_LETTERS: &[u8] = b"XYZUVWABC";
+pub(crate) const CHAMFER: u8 = b'[';
+pub(crate) const FILLET: u8 = b'\\';
+pub(crate) const AXIS_LETTERS: &[u8] = b"XYZUVWABC";
 
 #[derive(Clone, Debug)]
-pub(super) struct Word {
+pub(crate) struct Word {
     pub letter: u8,
     pub value: f64,
     /// A plain number with no point.
@@ -27,7 +27,7 @@ pub(super) struct Word {
 }
 
 #[derive(Default)]
-pub(super) struct Block {
+pub(crate) struct Block {
     pub source: Source,
     pub words: Vec<Word>,
     /// A program that a Fanuc calls by name.
@@ -46,6 +46,11 @@ const fn bits(letters: &[u8]) -> u32 {
 }
 
 impl Word {
+    /// Another word that stands for this one.
+    pub fn standing_for(&self, letter: u8, value: f64) -> Self {
+        Self { letter, value, ..self.clone() }
+    }
+
     /// G43.4 is 434, and G1 is 10.
     pub fn tenths(&self) -> i32 {
         let tenths = self.value * 10.0;
@@ -54,6 +59,43 @@ impl Word {
 }
 
 impl Block {
+    pub fn at(source: Source) -> Self {
+        Self { source, ..Self::default() }
+    }
+
+    /// Adds the word that runs from `mark` to where the scanner is. It is in whole units.
+    pub fn push(&mut self, letter: u8, value: f64, scanner: &Scanner, mark: usize) -> Outcome {
+        self.add(Word { letter, value, bare: false, computed: false, span: scanner.span_from(mark) })
+    }
+
+    pub fn add(&mut self, word: Word) -> Outcome {
+        if word.value.abs() > 1e12 {
+            return Err(self.fault(&word, "this number is too large for any machine: check it"));
+        }
+        self.repeated |= self.letters & 1 << (word.letter & 31);
+        self.letters |= 1 << (word.letter & 31);
+        self.words.push(word);
+        Ok(())
+    }
+
+    /// Takes out the first word with this letter.
+    pub fn remove(&mut self, letter: u8) -> Option<Word> {
+        let word = self.words.remove(self.words.iter().position(|word| word.letter == letter)?);
+        let (left, others) = (self.all(letter).count(), !(1 << (letter & 31)));
+        self.repeated &= if left < 2 { others } else { u32::MAX };
+        self.letters &= if left < 1 { others } else { u32::MAX };
+        Some(word)
+    }
+
+    /// Takes out the words with these letters, as a block of their own.
+    pub fn split_off(&mut self, letters: &[u8]) -> Outcome<Self> {
+        let mut part = Self::at(self.source);
+        for &letter in letters {
+            self.remove(letter).map_or(Ok(()), |word| part.add(word))?;
+        }
+        Ok(part)
+    }
+
     pub fn has(&self, letter: u8) -> bool {
         self.letters & 1 << (letter & 31) != 0
     }
@@ -104,8 +146,10 @@ impl Block {
     /// A Fanuc passes over most such words. Those of arcs and corners would change the path, if they were meant.
     pub fn refuse_unused(&self, flavour: Flavour) -> Outcome {
         let watched = match flavour {
-            Flavour::Fanuc => const { bits(&[b'I', b'J', b'K', b'R', CHAMFER, FILLET]) },
+            Flavour::Fanuc | Flavour::Milltronics => const { bits(&[b'I', b'J', b'K', b'R', CHAMFER, FILLET]) },
             Flavour::LinuxCnc => const { bits(b"DEHIJKLOPQR@^") },
+            Flavour::Fagor => const { bits(b"EHIJKLOPQR") },
+            Flavour::Osai => const { bits(b"DEHIJKLNOPQR") },
         };
         match self.letters & watched & !self.used.get() {
             0 => Ok(()),
@@ -117,7 +161,7 @@ impl Block {
 }
 
 /// Blanks may stand inside it.
-pub(super) fn number(scanner: &mut Scanner) -> Option<(f64, bool)> {
+pub(crate) fn number(scanner: &mut Scanner) -> Option<(f64, bool)> {
     let (mark, plain) = (scanner.mark(), scanner.decimal(b"."));
     if !matches!(scanner.peek(), Some(b'0'..=b'9' | b'.')) {
         return plain;
@@ -135,7 +179,7 @@ pub(super) fn number(scanner: &mut Scanner) -> Option<(f64, bool)> {
 
 impl Control<'_> {
     /// The next byte that counts.
-    pub(super) fn skip_comments(&self, scanner: &mut Scanner) -> Outcome<Option<u8>> {
+    pub(crate) fn skip_comments(&self, scanner: &mut Scanner) -> Outcome<Option<u8>> {
         loop {
             match scanner.peek() {
                 Some(b'(') => {
@@ -159,7 +203,7 @@ impl Control<'_> {
         }
     }
 
-    pub(super) fn read_block(&mut self, scanner: &mut Scanner, block: &mut Block) -> Outcome {
+    pub(crate) fn read_block(&mut self, scanner: &mut Scanner, block: &mut Block) -> Outcome {
         (block.source, block.letters, block.repeated, block.name) = (scanner.source, 0, 0, None);
         block.used.set(0);
         block.words.clear();
@@ -200,18 +244,13 @@ impl Control<'_> {
                     (value, false, true)
                 }
             };
-            if value.abs() > 1e12 {
-                return Err(scanner.fault_from(mark, "this number is too large for any machine: check it"));
-            }
-            block.repeated |= block.letters & 1 << (letter & 31);
-            block.letters |= 1 << (letter & 31);
-            block.words.push(Word { letter, value, bare, computed, span: scanner.span_from(mark) });
+            block.add(Word { letter, value, bare, computed, span: scanner.span_from(mark) })?;
         }
         assignments.into_iter().try_for_each(|(variable, value)| self.write_variable(variable, value, block.source))
     }
 
     /// A count or a number that names something. A Fanuc rounds one that is computed.
-    pub(super) fn whole(&self, block: &Block, letter: u8) -> Outcome<Option<u32>> {
+    pub(crate) fn whole(&self, block: &Block, letter: u8) -> Outcome<Option<u32>> {
         let Some(word) = block.word(letter) else { return Ok(None) };
         let is_whole = (word.value - word.value.round()).abs() < 1e-4 || word.computed && self.is_fanuc();
         if !is_whole || !(0.0..1e9).contains(&word.value.round()) {

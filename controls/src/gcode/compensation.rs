@@ -9,7 +9,7 @@ use crate::fault::{Blame, Fault, Outcome};
 
 /// What one G41 or G42 asks for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) struct Request {
+pub(crate) struct Request {
     /// 1 for a tool left of the contour, as programmed; else -1.
     side: f64,
     pub radius: Radius,
@@ -21,7 +21,7 @@ pub(super) struct Request {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Radius {
+pub(crate) enum Radius {
     /// D's number, if there is one.
     Register(Option<u32>),
     Mm(f64),
@@ -36,7 +36,7 @@ struct Stroke {
 }
 
 #[derive(Default)]
-pub(super) struct Path {
+pub(crate) struct Path {
     contour: Contour,
     pub wanted: Option<Request>,
     /// What the contour is being gathered for, with its side and the distance to its left.
@@ -57,7 +57,7 @@ impl Path {
 const NO_MOVE_AFTER_CORNER: &str = "a corner word needs a feed move in the plane next: add one, or remove the word";
 
 impl Control<'_> {
-    pub(super) fn set_compensation(&mut self, block: &Block, code: Option<i32>, h_is_length: bool) -> Outcome {
+    pub(crate) fn set_compensation(&mut self, block: &Block, code: Option<i32>, h_is_length: bool) -> Outcome {
         if code.is_none() && !(self.is_fanuc() && block.has(b'D')) {
             return Ok(());
         }
@@ -70,7 +70,8 @@ impl Control<'_> {
         let radius = match code {
             _ if self.is_fanuc() => {
                 // Old controls keep the radius under H.
-                let letter = if block.has(b'D') || h_is_length || side.is_none() { b'D' } else { b'H' };
+                let letter =
+                    if block.has(b'D') || h_is_length || !self.has_registers() || side.is_none() { b'D' } else { b'H' };
                 self.tooling.d_register = self.whole(block, letter)?.or(self.tooling.d_register);
                 Radius::Register(self.tooling.d_register)
             }
@@ -105,7 +106,7 @@ impl Control<'_> {
     }
 
     /// A Fanuc allows some things that LinuxCNC does not.
-    pub(super) fn refuse_compensation(&self, what: &str, on_fanuc_too: bool, source: Source) -> Outcome {
+    pub(crate) fn refuse_compensation(&self, what: &str, on_fanuc_too: bool, source: Source) -> Outcome {
         match self.path.wanted {
             Some(request) if !self.is_fanuc() || on_fanuc_too && request.serial == self.path.started => {
                 Err(Fault::at(source, format!("{what} is not allowed under G41 or G42: add G40 first")))
@@ -115,7 +116,7 @@ impl Control<'_> {
     }
 
     /// Takes an element in programmed coordinates, and the corner that ends it.
-    pub(super) fn travel(&mut self, programmed: Element, corner: Option<Corner>) -> Outcome {
+    pub(crate) fn travel(&mut self, programmed: Element, corner: Option<Corner>) -> Outcome {
         let source = programmed.style.source;
         let element = self.transforms.whole.element(programmed).blame(source)?;
         if let (None, None, None, None) = (self.path.wanted, &self.path.running, &self.path.held, corner) {
@@ -127,7 +128,8 @@ impl Control<'_> {
             Stroke { element, plane: Plane::with_normal(whole.working_direction(&normal).normalize()), request };
         if let Some((mut held, corner)) = self.path.held.take() {
             let style = Style { ending: element.style.ending, ..held.element.style };
-            if element.style.rate == Rate::Rapid || held.plane.curve(&element).is_none() {
+            let is_rapid = element.style.rate == Rate::Rapid && self.has_registers();
+            if is_rapid || held.plane.curve(&element).is_none() {
                 return Err(Fault::at(style.source, NO_MOVE_AFTER_CORNER));
             }
             let between = cut_corner(&corner, style, [&mut held.element, &mut stroke.element], &held.plane)
@@ -206,7 +208,7 @@ impl Control<'_> {
     }
 
     /// A dwell leaves the tool where it is, beside the contour too.
-    pub(super) fn wait(&mut self, dwell: Element) -> Outcome {
+    pub(crate) fn wait(&mut self, dwell: Element) -> Outcome {
         if self.path.running.is_some() && self.path.held.is_none() {
             return self.path.contour.pass_on(dwell, &mut self.driver);
         }
@@ -220,7 +222,7 @@ impl Control<'_> {
     }
 
     /// Runs all that waits. Unless a fault has cut the program short, a corner word may not be left over.
-    pub(super) fn finish_path(&mut self, is_whole: bool) -> Outcome {
+    pub(crate) fn finish_path(&mut self, is_whole: bool) -> Outcome {
         let held = self.path.held.take();
         held.as_ref().map_or(Ok(()), |(stroke, _)| self.offset_stroke(stroke))?;
         self.finish_contour()?;
@@ -230,7 +232,7 @@ impl Control<'_> {
 
     /// For what needs the machine to have caught up. Afterwards the programmed point is where the tool is, and
     /// compensation starts again with the next move.
-    pub(super) fn at_rest<T>(&mut self, action: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+    pub(crate) fn at_rest<T>(&mut self, action: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.finish_path(true)?;
         let result = action(self)?;
         self.here = self.transforms.programmed_axes(&self.driver.axes().with_main(&self.driver.position()));

@@ -9,9 +9,9 @@ use crate::driver::Tcp;
 use crate::fault::{Blame, Fault, Outcome};
 
 #[derive(Default)]
-pub(super) struct Tilt {
+pub(crate) struct Tilt {
     /// From the work offset.
-    feature: Option<Frame>,
+    pub feature: Option<Frame>,
     /// A frame that takes several blocks: by Q, the block's X Y Z, and its I J K or R.
     parts: [Option<(Vec3, Vec3)>; 4],
     /// G254.
@@ -29,7 +29,7 @@ impl Tilt {
 }
 
 /// The frame whose Z is along one vector, and whose X is as near another as can be.
-fn frame_with(z: Vec3, x: Vec3, source: Source) -> Outcome<Mat3> {
+pub(crate) fn frame_with(z: Vec3, x: Vec3, source: Source) -> Outcome<Mat3> {
     let axes = z.try_normalize(1e-9).and_then(|z| Some((z.cross(&x).try_normalize(1e-9)?, z)));
     let (y, z) =
         axes.ok_or_else(|| Fault::at(source, "these points or vectors lie on one line and give no plane: check them"))?;
@@ -38,7 +38,7 @@ fn frame_with(z: Vec3, x: Vec3, source: Source) -> Outcome<Mat3> {
 
 impl Control<'_> {
     /// `reference` holds the rotary angles that the slides are solved for.
-    fn tilt_to(&mut self, feature: Option<Frame>, reference: Axes) -> Outcome {
+    pub(crate) fn tilt_to(&mut self, feature: Option<Frame>, reference: Axes) -> Outcome {
         self.at_rest(|control| {
             let turn = match feature {
                 Some(feature) => feature.turn,
@@ -52,7 +52,7 @@ impl Control<'_> {
         })
     }
 
-    pub(super) fn set_dynamic_offset(&mut self, on: bool) -> Outcome {
+    pub(crate) fn set_dynamic_offset(&mut self, on: bool) -> Outcome {
         if std::mem::replace(&mut self.tilt.is_dynamic, on) || on {
             self.follow_table(if on { *self.driver.axes() } else { Axes::default() })?;
         }
@@ -60,26 +60,26 @@ impl Control<'_> {
     }
 
     /// Under G254, the work zero goes where the table carries it.
-    pub(super) fn follow_table(&mut self, angles: Axes) -> Outcome {
+    pub(crate) fn follow_table(&mut self, angles: Axes) -> Outcome {
         self.tilt_to(self.tilt.feature, angles)
     }
 
-    pub(super) fn tcp_switch(&self) -> Option<TcpSwitch> {
+    pub(crate) fn tcp_switch(&self) -> Option<TcpSwitch> {
         self.settings.tcp.or(self.driver.machine().tcp)
     }
 
-    pub(super) fn preset_tcp(&mut self) -> Outcome {
+    pub(crate) fn preset_tcp(&mut self) -> Outcome {
         self.switch_machine_tcp(self.tcp_switch() == Some(TcpSwitch::Always))?;
         self.at_rest(|_| Ok(()))
     }
 
-    pub(super) fn switch_machine_tcp(&mut self, on: bool) -> Outcome {
+    pub(crate) fn switch_machine_tcp(&mut self, on: bool) -> Outcome {
         self.tilt.machine_holds_tip = on;
         self.set_tcp(None)
     }
 
     /// `Some(true)` is G43.5, and `Some(false)` G43.4.
-    pub(super) fn set_tcp(&mut self, tool_vectors: Option<bool>) -> Outcome {
+    pub(crate) fn set_tcp(&mut self, tool_vectors: Option<bool>) -> Outcome {
         self.tilt.tool_vectors = tool_vectors == Some(true);
         let on = tool_vectors.is_some() || self.tilt.machine_holds_tip;
         if on == self.driver.tcp.is_some() {
@@ -92,7 +92,7 @@ impl Control<'_> {
     }
 
     /// `from` and the result count as the machine does.
-    pub(super) fn along_vector(&self, block: &Block, from: &Axes) -> Outcome<Axes> {
+    pub(crate) fn along_vector(&self, block: &Block, from: &Axes) -> Outcome<Axes> {
         let written = Vec3::from(b"IJK".map(|letter| block.value(letter).unwrap_or(0.0)));
         let direction =
             (self.driver.job_from_working.turn * self.transforms.whole.working_direction(&written)).try_normalize(1e-9);
@@ -101,7 +101,7 @@ impl Control<'_> {
         self.driver.orient(&direction, from, &Preference::default()).blame(block.source)
     }
 
-    pub(super) fn set_feature_frame(&mut self, block: &Block, code: i32) -> Outcome {
+    pub(crate) fn set_feature_frame(&mut self, block: &Block, code: i32) -> Outcome {
         let own = if code == 683 { Some(self.frame_along_tool(block)?) } else { self.written_frame(block)? };
         let Some(own) = own else { return Ok(()) };
         let base = self.tilt.feature.filter(|_| code == 684).unwrap_or(Frame::IDENTITY);
@@ -163,14 +163,14 @@ impl Control<'_> {
         }
     }
 
-    pub(super) fn clear_feature_frame(&mut self) -> Outcome {
+    pub(crate) fn clear_feature_frame(&mut self) -> Outcome {
         if self.tilt.feature.is_none() {
             return Ok(());
         }
         self.tilt_to(None, if self.tilt.is_dynamic { *self.driver.axes() } else { Axes::default() })
     }
 
-    pub(super) fn orient_to_feature(&mut self, hold_tip: bool, block: &Block) -> Outcome {
+    pub(crate) fn orient_to_feature(&mut self, hold_tip: bool, block: &Block) -> Outcome {
         let missing =
             || Fault::at(block.source, "there is no feature frame to turn the tool to: add G68.2 before this");
         let feature = self.tilt.feature.ok_or_else(missing)?;

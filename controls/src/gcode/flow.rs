@@ -1,4 +1,4 @@
-//! Which block runs next: calls, returns and the program's end.
+//! Which block runs next, and the calls that have not returned.
 
 use std::collections::HashMap;
 use std::mem;
@@ -7,69 +7,88 @@ use std::sync::Arc;
 
 use proveout_kinematics::Source;
 
-use super::block::Block;
+use super::Flavour;
 use super::m_codes::Saved;
 use super::tape::{Mark, Name, Place, Tape};
 use super::variables::Locals;
-use super::{Control, Flavour};
 use crate::SourceFile;
 use crate::budget::Budget;
 use crate::driver::Driver;
-use crate::fault::{Blame, Fault, Outcome};
+use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
-
-const DEEPEST_CALL: usize = 64;
 
 /// A place in a file.
 #[derive(Clone)]
-pub(super) struct Target {
+pub(crate) struct Target {
     pub tape: Rc<Tape>,
     pub place: Place,
 }
 
 #[derive(Clone)]
-pub(super) struct Call {
+pub(crate) struct Call {
     pub target: Target,
     pub runs: u32,
     /// `None` shares the caller's.
     pub locals: Option<Locals>,
 }
 
+/// What a call runs.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Kind {
+    #[default]
+    Program,
+    /// Where a control tells that from a program.
+    Subroutine,
+    /// Some blocks of the caller's own.
+    Section,
+}
+
 /// What a program keeps while it runs, or waits for one that it called.
 #[derive(Default)]
-pub(super) struct Level {
+pub(crate) struct Level {
     /// By the offset of a `repeat`: the runs left.
     pub repeats: HashMap<usize, u32>,
     pub saved: Option<Saved>,
     /// Which of the G66 calls this is.
     pub modal: Option<usize>,
+    pub kind: Kind,
+    /// A further run goes on with the locals that the last one left.
+    pub keeps_locals: bool,
+    /// A section's last block, and whether that has just been run.
+    pub(super) last: Option<Place>,
+    pub(super) is_at_last: bool,
 }
 
-struct Caller {
-    call: Call,
-    back: Target,
-    locals: Option<Locals>,
-    level: Level,
+pub(super) struct Caller {
+    pub(super) call: Call,
+    pub(super) back: Target,
+    pub(super) locals: Option<Locals>,
+    pub(super) level: Level,
 }
 
-pub(super) struct Flow {
-    tape: Rc<Tape>,
+pub(crate) struct Flow {
+    pub(super) tape: Rc<Tape>,
     /// The block that is running.
     pub at: Place,
-    next: Place,
+    pub(super) next: Place,
     pub level: Level,
     /// G66, the latest last.
     pub modal_calls: Vec<Call>,
-    callers: Vec<Caller>,
-    opened: Vec<Rc<Tape>>,
-    found: HashMap<(Name, bool), Option<Target>>,
-    budget: Budget,
+    pub(super) callers: Vec<Caller>,
+    pub(super) opened: Vec<Rc<Tape>>,
+    pub(super) found: HashMap<(Name, bool), Option<Target>>,
+    pub(super) budget: Budget,
     /// The running program has had a block, so a header or `%` ends it.
-    begun: bool,
+    pub(super) begun: bool,
     ended: bool,
 }
 
-fn open(file: &Arc<SourceFile>, flavour: Flavour, driver: &mut Driver, budget: &mut Budget) -> Outcome<Rc<Tape>> {
+pub(super) fn open(
+    file: &Arc<SourceFile>,
+    flavour: Flavour,
+    driver: &mut Driver,
+    budget: &mut Budget,
+) -> Outcome<Rc<Tape>> {
     let ends = |end: u8| memchr::memchr_iter(end, file.text.as_bytes()).count();
     budget.grant(ends(b'\n') + ends(b';') + 1);
     Ok(Rc::new(Tape::new(file.clone(), driver.open(file)?, flavour)))
@@ -96,6 +115,23 @@ impl Flow {
         self.callers.len()
     }
 
+    fn levels(&self) -> impl Iterator<Item = &Level> {
+        self.callers.iter().map(|caller| &caller.level).chain([&self.level])
+    }
+
+    /// How many calls of this kind have not returned.
+    pub fn calls_of(&self, kind: Kind) -> usize {
+        self.levels().skip(1).filter(|level| level.kind == kind).count()
+    }
+
+    pub fn calls_with_locals(&self) -> usize {
+        self.callers.iter().filter(|caller| caller.locals.is_some()).count()
+    }
+
+    pub fn has_finished_section(&self) -> bool {
+        self.level.is_at_last
+    }
+
     pub fn has_begun(&self) -> bool {
         self.begun
     }
@@ -114,14 +150,20 @@ impl Flow {
 
     /// The innermost G66 call that is running.
     pub fn running_modal(&self) -> Option<usize> {
-        self.callers.iter().map(|caller| &caller.level).chain([&self.level]).filter_map(|level| level.modal).min()
+        self.levels().filter_map(|level| level.modal).min()
     }
 
     /// `tape` is the running one.
     pub fn next_block<'a>(&mut self, tape: &'a Tape) -> Outcome<Option<Scanner<'a>>> {
         let Some((scanner, next)) = tape.block(self.next) else { return Ok(None) };
         self.at = mem::replace(&mut self.next, next);
+        self.level.is_at_last = self.level.last == Some(self.at);
         self.budget.spend(scanner.source).map(|()| Some(scanner))
+    }
+
+    /// For work that takes as long as a block.
+    pub fn spend(&mut self, source: Source) -> Outcome {
+        self.budget.spend(source)
     }
 
     /// A cycle's moves count as blocks, so that a loop of them cannot run for hours.
@@ -133,6 +175,7 @@ impl Flow {
         if to <= self.at {
             self.budget.jumped_back(self.depth(), self.tape.source(self.at));
         }
+        self.level.is_at_last = false;
         (self.next, self.begun) = (to, self.begun && to.offset > self.tape.program_around(to).start);
     }
 
@@ -143,148 +186,5 @@ impl Flow {
         ahead.or_else(|| self.tape.places(&mark, program).next()).ok_or_else(|| {
             Fault::at(source, format!("this program has no block N{number}: add it, or name one that exists"))
         })
-    }
-}
-
-impl Control<'_> {
-    /// Looks in the files that are open, then beside them. `is_sub` is for LinuxCNC's `sub`.
-    fn look_for(&mut self, name: &Name, is_sub: bool, source: Source) -> Outcome<Option<Target>> {
-        let (flow, key) = (&mut self.flow, (name.clone(), is_sub));
-        if let Some(place) = flow.tape.entry(name, is_sub) {
-            return Ok(Some(Target { tape: flow.tape.clone(), place }));
-        }
-        if let Some(known) = flow.found.get(&key) {
-            return Ok(known.clone());
-        }
-        let entry = |tape: &Rc<Tape>| Some(Target { place: tape.entry(name, is_sub)?, tape: tape.clone() });
-        let mut target = flow.opened.iter().find_map(entry);
-        if target.is_none()
-            && let Some(path) = flow.tape.file_of(name)
-        {
-            let file = Arc::new(flow.tape.file.read_called(&path).blame(source)?);
-            let tape = open(&file, self.flavour, &mut self.driver, &mut flow.budget)?;
-            target = entry(&tape).or_else(|| (!is_sub).then(|| Target { tape: tape.clone(), place: Place::START }));
-            flow.opened.push(tape);
-        }
-        flow.found.insert(key, target.clone());
-        Ok(target)
-    }
-
-    pub(super) fn find_program(&mut self, name: &Name, is_sub: bool, source: Source) -> Outcome<Target> {
-        self.look_for(name, is_sub, source)?.ok_or_else(|| {
-            let caller = &self.flow.tape.file.name;
-            Fault::at(
-                source,
-                format!("the program O{name} is not there: add it to {caller}, or put its file beside that"),
-            )
-        })
-    }
-
-    /// What a block's P or `<name>` calls.
-    pub(super) fn called_name(&self, block: &Block) -> Outcome<Name> {
-        let by_number = self.whole(block, b'P')?.map(Name::Number);
-        block.name.clone().or(by_number).ok_or_else(|| Fault::at(block.source, "the call names no program: add P"))
-    }
-
-    pub(super) fn enter(&mut self, call: Call, source: Source) -> Outcome {
-        let flow = &mut self.flow;
-        if flow.callers.len() == DEEPEST_CALL {
-            let message = format!("calls are nested {DEEPEST_CALL} deep: look for a program that calls itself");
-            return Err(Fault::at(source, message));
-        }
-        if call.runs > 0 {
-            let tape = mem::replace(&mut flow.tape, call.target.tape.clone());
-            let back = Target { tape, place: mem::replace(&mut flow.next, call.target.place) };
-            let locals = call.locals.clone().map(|own| mem::replace(&mut self.variables.locals, own));
-            flow.callers.push(Caller { call, back, locals, level: mem::take(&mut flow.level) });
-            flow.begun = false;
-        }
-        Ok(())
-    }
-
-    /// Runs the called program again, or goes back to its caller.
-    pub(super) fn leave(&mut self, source: Source) -> Outcome {
-        self.restore_on_return(source)?;
-        let flow = &mut self.flow;
-        let Some(mut caller) = flow.callers.pop() else {
-            return Err(Fault::at(source, "nothing has called this: end the main program before it"));
-        };
-        if caller.call.runs > 1 {
-            caller.call.runs -= 1;
-            flow.budget.jumped_back(flow.callers.len() + 1, caller.back.tape.source(caller.back.place));
-            (flow.next, flow.begun) = (caller.call.target.place, false);
-            if let Some(own) = &caller.call.locals {
-                self.variables.locals = own.clone();
-            }
-            flow.callers.push(caller);
-            return Ok(());
-        }
-        (flow.tape, flow.at, flow.next) = (caller.back.tape, caller.back.place, caller.back.place);
-        flow.level = caller.level;
-        if let Some(locals) = caller.locals {
-            self.variables.locals = locals;
-        }
-        Ok(())
-    }
-
-    /// M98, or with `is_local` Haas's M97.
-    pub(super) fn call_subprogram(&mut self, block: &Block, is_local: bool) -> Outcome {
-        let (mut name, mut runs, source) = (self.called_name(block)?, self.whole(block, b'L')?, block.source);
-        if let (Name::Number(label), true) = (&name, is_local) {
-            let target = Target { tape: self.flow.tape(), place: self.flow.find_label(*label, source)? };
-            return self.enter(Call { target, runs: runs.unwrap_or(1), locals: None }, source);
-        }
-        // The count may stand before a four-digit number.
-        if let Name::Number(number @ 10_000..) = name
-            && self.is_fanuc()
-            && runs.is_none()
-            && self.look_for(&name, false, source)?.is_none()
-        {
-            (name, runs) = (Name::Number(number % 10_000), Some(number / 10_000));
-        }
-        let mut target = self.find_program(&name, false, source)?;
-        if let Some(label) = self.whole(block, b'Q')?.filter(|_| self.is_fanuc()) {
-            let start = target.tape.places(&Mark::Label(label), target.tape.program_around(target.place)).next();
-            target.place = start.ok_or_else(|| Fault::at(source, format!("O{name} has no block N{label}: check Q")))?;
-        }
-        self.enter(Call { target, runs: runs.unwrap_or(1), locals: None }, source)
-    }
-
-    /// M99.
-    pub(super) fn end_subprogram(&mut self, block: &Block) -> Outcome {
-        let label = if self.is_fanuc() { self.whole(block, b'P')? } else { None };
-        let depth = self.flow.depth();
-        if depth > 0 {
-            self.leave(block.source)?;
-        } else if label.is_none() {
-            let message =
-                "M99 would run the main program for ever: it is run once. If it is a subprogram, check its caller";
-            self.driver.assume(block.source, message.into());
-            self.flow.end();
-        }
-        if let Some(label) = label.filter(|_| self.flow.depth() < depth.max(1)) {
-            let place = self.flow.find_label(label, block.source)?;
-            self.flow.jump(place);
-        }
-        Ok(())
-    }
-
-    pub(super) fn end_of_tape(&mut self, source: Source) -> Outcome {
-        self.flow.end();
-        match self.flow.depth() {
-            0 => Ok(()),
-            _ => Err(Fault::at(source, "the called program ends without returning: add M99, or endsub")),
-        }
-    }
-
-    pub(super) fn end_of_file(&mut self) -> Outcome {
-        let source = self.flow.tape.source(self.flow.at);
-        if !self.flow.begun && self.flow.depth() == 0 {
-            return Err(Fault::at(Source { line: 1, ..source }, "the file holds no blocks: check its name"));
-        }
-        if self.is_fanuc() && self.flow.depth() == 0 {
-            self.driver.assume(source, "the file ends without M30 or %: check that all of it was copied".into());
-        }
-        self.end_of_tape(source)
     }
 }

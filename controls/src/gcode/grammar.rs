@@ -2,12 +2,9 @@
 
 use crate::expression::{Function, Grammar, Operator, full_angle, settled};
 
-const ABS: Function = Function::Of(f64::abs);
 const EXP: Function = Function::Of(f64::exp);
 const LN: Function = Function::Of(f64::ln);
-const SQRT: Function = Function::Of(f64::sqrt);
 const FULL_ANGLE: Function = Function::Angle(full_angle);
-const ROUND: Function = Function::Of(|value| settled(value).round());
 const AWAY_FROM_ZERO: Function = Function::Of(|value| settled(value).abs().ceil().copysign(value));
 
 /// A function may be cut short to two letters.
@@ -15,23 +12,18 @@ pub(super) const MACRO_B: Grammar = Grammar {
     brackets: ["[", "]"],
     ranks: &[
         &[
-            ("EQ", Operator::Equal { wanted: true, within: 1e-9 }),
-            ("NE", Operator::Equal { wanted: false, within: 1e-9 }),
-            ("GT", Operator::Of(|left, right| f64::from(settled(left - right) > 0.0))),
-            ("GE", Operator::Of(|left, right| f64::from(settled(left - right) >= 0.0))),
-            ("LT", Operator::Of(|left, right| f64::from(settled(left - right) < 0.0))),
-            ("LE", Operator::Of(|left, right| f64::from(settled(left - right) <= 0.0))),
+            ("EQ", Operator::EQUAL),
+            ("NE", Operator::UNEQUAL),
+            ("GT", Operator::ABOVE),
+            ("GE", Operator::AT_LEAST),
+            ("LT", Operator::BELOW),
+            ("LE", Operator::AT_MOST),
         ],
-        &[
-            Operator::PLUS,
-            Operator::MINUS,
-            ("OR", Operator::Of(|left, right| (left.round() as i64 | right.round() as i64) as f64)),
-            ("XOR", Operator::Of(|left, right| (left.round() as i64 ^ right.round() as i64) as f64)),
-        ],
+        &[Operator::PLUS, Operator::MINUS, ("OR", Operator::BITS_OR), ("XOR", Operator::BITS_XOR)],
         &[
             Operator::TIMES,
             Operator::OVER,
-            ("AND", Operator::Of(|left, right| (left.round() as i64 & right.round() as i64) as f64)),
+            ("AND", Operator::BITS_AND),
             ("MOD", Operator::Dividing(|left, right| left.round() % right.round())),
         ],
     ],
@@ -49,14 +41,14 @@ pub(super) const MACRO_B: Grammar = Grammar {
         ("ATAN", FULL_ANGLE),
         ("ATN", FULL_ANGLE),
         ("AT", FULL_ANGLE),
-        ("SQRT", SQRT),
-        ("SQR", SQRT),
-        ("SQ", SQRT),
-        ("ABS", ABS),
-        ("AB", ABS),
-        ("ROUND", ROUND),
-        ("RND", ROUND),
-        ("RO", ROUND),
+        ("SQRT", Function::SQRT),
+        ("SQR", Function::SQRT),
+        ("SQ", Function::SQRT),
+        ("ABS", Function::ABS),
+        ("AB", Function::ABS),
+        ("ROUND", Function::ROUND),
+        ("RND", Function::ROUND),
+        ("RO", Function::ROUND),
         ("FIX", Function::TOWARDS_ZERO),
         ("FI", Function::TOWARDS_ZERO),
         ("FUP", AWAY_FROM_ZERO),
@@ -95,8 +87,8 @@ pub(super) const LINUXCNC: Grammar = Grammar {
         ("ASIN", Function::ASIN),
         ("ACOS", Function::ACOS),
         ("ATAN", Function::Angle(|y, x| y.atan2(x).to_degrees())),
-        ("SQRT", SQRT),
-        ("ABS", ABS),
+        ("SQRT", Function::SQRT),
+        ("ABS", Function::ABS),
         ("ROUND", Function::Of(f64::round)),
         ("FIX", Function::Of(f64::floor)),
         ("FUP", Function::Of(f64::ceil)),

@@ -42,6 +42,10 @@ struct Levels {
 }
 
 impl Control<'_> {
+    pub(crate) fn is_in_cycle(&self) -> bool {
+        self.holes.code.is_some()
+    }
+
     pub(super) fn select_cycle(&mut self, code: Option<i32>) {
         let holes = self.holes;
         self.holes = match code {
@@ -228,7 +232,7 @@ impl Control<'_> {
         Ok(())
     }
 
-    pub(super) fn run_route(&mut self, route: Route, block: &Block) -> Outcome {
+    pub(crate) fn run_route(&mut self, route: Route, block: &Block) -> Outcome {
         self.here = self.here.with_main(&route.plane.raise(&route.at, route.height));
         let elements = route.finish().blame(block.source)?;
         self.flow.spend_on_moves(elements.len(), block.source)?;

@@ -3,15 +3,15 @@
 use proveout_kinematics::{CodeKind, Meaning, Source, TcpSwitch};
 
 use super::block::Block;
-use super::flow::Call;
+use super::flow::{Call, Kind};
 use super::modes::Modes;
 use super::offsets::OffsetId;
 use super::tape::Name;
-use super::{Control, survey};
+use super::{Control, Flavour, survey};
 use crate::fault::{Fault, Outcome};
 
 #[derive(Default)]
-pub(super) struct After {
+pub(crate) struct After {
     stops_spindle: bool,
     /// A code that waits for the operator.
     waits: Option<u32>,
@@ -23,14 +23,14 @@ pub(super) struct After {
 
 /// LinuxCNC's M70 and M73.
 #[derive(Clone, Copy)]
-pub(super) struct Saved {
+pub(crate) struct Saved {
     modes: Modes,
     offset: OffsetId,
     restores_on_return: bool,
 }
 
 impl Control<'_> {
-    pub(super) fn m_codes_before(&mut self, block: &Block) -> Outcome<After> {
+    pub(crate) fn m_codes_before(&mut self, block: &Block) -> Outcome<After> {
         let (mut after, mut codes, source) = (After::default(), Vec::new(), block.source);
         if !block.has_any(b"MT") {
             return Ok(after);
@@ -67,7 +67,18 @@ impl Control<'_> {
         {
             return self.switch_machine_tcp(code == on);
         }
+        let is_shared = match self.flavour {
+            Flavour::Fanuc | Flavour::LinuxCnc => true,
+            Flavour::Milltronics => matches!(code, 0..=11 | 19 | 29 | 30 | 98 | 99),
+            Flavour::Fagor | Flavour::Osai => matches!(code, 0..=9 | 19 | 30),
+        };
         match (code, self.is_fanuc()) {
+            (13 | 14, _) if self.flavour == Flavour::Osai => {
+                self.modes.spindle = Some(if code == 13 { 1.0 } else { -1.0 });
+            }
+            // The spindle's gears.
+            (41..=44, _) if self.flavour == Flavour::Fagor => {}
+            _ if !is_shared => self.unknown_m_code(code, block),
             (3 | 4, _) => self.modes.spindle = Some(if code == 3 { 1.0 } else { -1.0 }),
             (5 | 19, true) => {
                 block.accept(b"R");
@@ -107,23 +118,27 @@ impl Control<'_> {
             // Coolant, overrides, clamps, inputs and outputs.
             (6..=9 | 48 | 49, _) | (10..=13 | 88 | 89, true) => {}
             (50..=53 | 62..=68, false) => block.accept(b"ELPQ"),
-            _ => {
-                block.accept(b"EIJKLPQR");
-                let message = format!(
-                    "M{code} is not known and is taken to move nothing: declare it under [codes] in a machine file"
-                );
-                self.driver.assume(source, message);
-            }
+            _ => self.unknown_m_code(code, block),
         }
         Ok(())
     }
 
-    pub(super) fn m_codes_after(&mut self, block: &Block, after: &After) -> Outcome {
+    fn unknown_m_code(&mut self, code: u32, block: &Block) {
+        block.accept(b"EIJKLPQR");
+        let message =
+            format!("M{code} is not known and is taken to move nothing: declare it under [codes] in a machine file");
+        self.driver.assume(block.source, message);
+    }
+
+    pub(crate) fn m_codes_after(&mut self, block: &Block, after: &After) -> Outcome {
         if after.stops_spindle {
             self.modes.spindle = None;
         }
         after.waits.map_or(Ok(()), |code| self.driver.wait_for_operator(code == 1, block.source))?;
         match after.flow {
+            Some(2 | 30) if self.flavour == Flavour::Fagor && self.flow.calls_of(Kind::Program) > 0 => {
+                self.leave_program(block.source)?;
+            }
             Some(2 | 30) => self.flow.end(),
             Some(99) => self.end_subprogram(block)?,
             Some(code) => self.call_subprogram(block, code == 97)?,
@@ -142,7 +157,7 @@ impl Control<'_> {
         self.activate_offset(saved.offset, source)
     }
 
-    pub(super) fn restore_on_return(&mut self, source: Source) -> Outcome {
+    pub(crate) fn restore_on_return(&mut self, source: Source) -> Outcome {
         self.flow
             .level
             .saved

@@ -3,12 +3,12 @@
 use proveout_kinematics::{Axes, AxisName, Engagement, Source};
 
 use super::block::{AXIS_LETTERS, Block};
-use super::{Control, survey};
+use super::{Control, Flavour, detection};
 use crate::contour::{Rate, Style};
 use crate::fault::{Fault, Outcome};
 
 #[derive(Default)]
-pub(super) struct Homes {
+pub(crate) struct Homes {
     /// For G28 and G30, in machine coordinates.
     pub stored: [Axes; 2],
     /// Where the last probe move ended, as programmed.
@@ -27,19 +27,19 @@ impl Control<'_> {
         self.driver.axes_at(&self.transforms.working(&self.here), source)
     }
 
-    fn drive(&mut self, to: &Axes, style: Style) -> Outcome {
+    pub(crate) fn drive(&mut self, to: &Axes, style: Style) -> Outcome {
         let engagement =
             if std::mem::take(&mut self.homes.is_probing) { Engagement::Probing } else { Engagement::Usual };
         self.at_rest(|control| control.driver.drive(to, &Style { engagement, ..style }))
     }
 
-    pub(super) fn machine_move(&mut self, block: &Block) -> Outcome {
+    pub(crate) fn machine_move(&mut self, block: &Block) -> Outcome {
         if self.modes.incremental {
             return Err(Fault::at(block.source, "G53 does not work under G91: add G90"));
         }
         self.refuse_compensation("G53", false, block.source)?;
         let rate = match self.modes.motion {
-            _ if self.is_fanuc() => Rate::Rapid,
+            _ if self.has_registers() => Rate::Rapid,
             Some(0) => Rate::Rapid,
             Some(10) => self.feed_rate(block)?,
             _ => return Err(Fault::at(block.source, "G53 works only with G0 or G1: add one")),
@@ -50,7 +50,7 @@ impl Control<'_> {
     }
 
     /// Through the given point, then the named axes go home. With none named, all go; on a Fanuc none does.
-    pub(super) fn go_home(&mut self, block: &Block, code: i32) -> Outcome {
+    pub(crate) fn go_home(&mut self, block: &Block, code: i32) -> Outcome {
         self.refuse_compensation("a return to home", false, block.source)?;
         let stays =
             self.modes.incremental && AXIS_LETTERS.iter().all(|&it| block.value(it).is_none_or(|step| step == 0.0));
@@ -61,7 +61,7 @@ impl Control<'_> {
         }
         let (which, is_all) = (usize::from(code == 300), !block.has_axes());
         if is_all && self.is_fanuc() {
-            if !survey::is_haas(self.flow.main_file()) {
+            if self.flavour != Flavour::Fanuc || !detection::is_haas(self.flow.main_file()) {
                 return Ok(());
             }
             self.return_home(which, |name| name == AxisName::Z, block.source)?;
@@ -70,19 +70,27 @@ impl Control<'_> {
     }
 
     /// `which` is 0 for G28's place, and 1 for G30's.
-    pub(super) fn return_home(&mut self, which: usize, goes: impl Fn(AxisName) -> bool, source: Source) -> Outcome {
+    pub(crate) fn return_home(&mut self, which: usize, goes: impl Fn(AxisName) -> bool, source: Source) -> Outcome {
         let mut to = self.programmed_place(source)?;
         AxisName::ALL.into_iter().filter(|&name| goes(name)).for_each(|name| to[name] = self.homes.stored[which][name]);
         self.drive(&to, self.style(Rate::Rapid, source))
     }
 
-    pub(super) fn store_home(&mut self, code: i32) -> Outcome {
+    /// To where tools are changed.
+    pub(crate) fn lift(&mut self, source: Source) -> Outcome {
+        let (name, mut to) = (self.tool_axis(), self.programmed_place(source)?);
+        let range = self.driver.machine().axis(name).and_then(|axis| axis.range);
+        to[name] = range.map_or(to[name].max(0.0), |[_, top]| top);
+        self.drive(&to, self.style(Rate::Rapid, source))
+    }
+
+    pub(crate) fn store_home(&mut self, code: i32) -> Outcome {
         self.finish_path(true)?;
         self.homes.stored[usize::from(code == 301)] = *self.driver.axes();
         Ok(())
     }
 
-    pub(super) fn probe(&mut self, block: &Block, style: Style) -> Outcome {
+    pub(crate) fn probe(&mut self, block: &Block, style: Style) -> Outcome {
         self.refuse_compensation("probing", true, block.source)?;
         let message = "a probe move is taken to touch at its end point. Neither it nor the move back is checked";
         self.driver.assume(block.source, message.into());

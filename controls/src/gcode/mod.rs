@@ -1,30 +1,35 @@
 //! G-code as Fanuc, Haas, LinuxCNC and GRBL read it. Blocks are read as they are reached, with variables replaced by
 //! their values.
+//!
+//! [`Control`] is also the core of Fagor, Milltronics and OSAI. They read their own blocks and statements, and follow a
+//! Fanuc's rules wherever they have none of their own.
 
 mod arcs;
-mod block;
-mod codes;
+pub(crate) mod block;
+mod calls;
+pub(crate) mod codes;
 mod compensation;
 mod decimal_point;
+mod detection;
 mod five_axis;
-mod flow;
+pub(crate) mod flow;
 mod grammar;
 mod haas;
 mod holes;
 mod m_codes;
 mod machine_moves;
 mod macro_b;
-mod modes;
+pub(crate) mod modes;
 mod motion;
 mod o_words;
-mod offsets;
+pub(crate) mod offsets;
 mod splines;
-mod survey;
+pub(crate) mod survey;
 mod system_variables;
-mod tape;
+pub(crate) mod tape;
 mod tooling;
 mod transforms;
-mod variables;
+pub(crate) mod variables;
 
 use std::sync::Arc;
 
@@ -37,12 +42,20 @@ use crate::scanner::Scanner;
 use crate::{Listener, Settings, SourceFile, Survey, Units};
 use block::Block;
 use codes::{Codes, Group};
-use survey::{looks_like_fanuc, survey, units};
+use detection::looks_like_fanuc;
+pub(crate) use detection::telling_lines;
+pub(crate) use five_axis::frame_with;
+pub(crate) use m_codes::After;
+pub(crate) use motion::spoke_at;
+use survey::{survey, units};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flavour {
     Fanuc,
     LinuxCnc,
+    Fagor,
+    Milltronics,
+    Osai,
 }
 
 impl FrontEnd for Flavour {
@@ -55,7 +68,7 @@ impl FrontEnd for Flavour {
     }
 
     fn units(&self, program: &SourceFile) -> Option<Units> {
-        units(program)
+        units(program, *self)
     }
 
     fn run(
@@ -67,47 +80,55 @@ impl FrontEnd for Flavour {
     ) -> Outcome {
         let mut control = Control::new(program, *self, Driver::new(setup, settings, listener), settings)?;
         let mut block = Block::default();
-        let ran = loop {
-            match control.step(&mut block) {
-                Ok(true) => {}
-                done => break done.map(|_| ()),
-            }
-        };
+        let ran = run_steps(|| control.step(&mut block));
         // What waits for look-ahead is run after a fault too. A fault in it lies earlier.
         control.finish_path(ran.is_ok()).and(ran)
     }
 }
 
+/// `step` returns whether the program goes on.
+pub(crate) fn run_steps(mut step: impl FnMut() -> Outcome<bool>) -> Outcome {
+    while step()? {}
+    Ok(())
+}
+
+/// A block whose modes are set, and whose move is still to come.
+pub(crate) struct Pending {
+    codes: Codes,
+    after: After,
+    pub axes_are_taken: bool,
+}
+
 /// The control. Each part owns its state; the modules add the codes that act on it.
-struct Control<'a> {
+pub(crate) struct Control<'a> {
     flavour: Flavour,
-    settings: &'a Settings,
-    driver: Driver<'a>,
-    flow: flow::Flow,
-    variables: variables::Variables,
-    modes: modes::Modes,
-    offsets: offsets::Offsets,
-    transforms: transforms::Transforms,
-    tilt: five_axis::Tilt,
-    tooling: tooling::Tooling,
-    path: compensation::Path,
+    pub settings: &'a Settings,
+    pub driver: Driver<'a>,
+    pub flow: flow::Flow,
+    pub variables: variables::Variables,
+    pub modes: modes::Modes,
+    pub offsets: offsets::Offsets,
+    pub transforms: transforms::Transforms,
+    pub tilt: five_axis::Tilt,
+    pub tooling: tooling::Tooling,
+    pub path: compensation::Path,
     holes: holes::Holes,
     splines: splines::Splines,
     homes: machine_moves::Homes,
     decimal_point: decimal_point::DecimalPoint,
     /// The programmed point: before compensation, in millimetres and degrees, with no offset or transformation.
-    here: Axes,
+    pub here: Axes,
 }
 
 impl<'a> Control<'a> {
-    fn new(
+    pub fn new(
         program: &Arc<SourceFile>,
         flavour: Flavour,
         mut driver: Driver<'a>,
         settings: &'a Settings,
     ) -> Outcome<Self> {
-        driver.degrees_count = flavour == Flavour::Fanuc;
-        driver.remarks_unit_mm = units(program).or(settings.units).map_or(1.0, |units| units.in_mm());
+        driver.degrees_count = flavour != Flavour::LinuxCnc;
+        driver.remarks_unit_mm = units(program, flavour).or(settings.units).map_or(1.0, |units| units.in_mm());
         let mut control = Self {
             flavour,
             settings,
@@ -126,20 +147,32 @@ impl<'a> Control<'a> {
             decimal_point: Default::default(),
             here: Axes::default(),
         };
-        control.preset_offsets();
-        control.preset_variables()?;
+        if flavour != Flavour::Osai {
+            control.preset_offsets();
+        }
+        if matches!(flavour, Flavour::Fanuc | Flavour::LinuxCnc) {
+            control.preset_variables()?;
+        }
         control.preset_tcp()?;
         Ok(control)
     }
 
+    /// Or one of the controls that follow its rules.
     fn is_fanuc(&self) -> bool {
-        self.flavour == Flavour::Fanuc
+        self.flavour != Flavour::LinuxCnc
+    }
+
+    /// Whether H and D name the registers for length and radius, as only a Fanuc and a Milltronics have it.
+    fn has_registers(&self) -> bool {
+        matches!(self.flavour, Flavour::Fanuc | Flavour::Milltronics)
     }
 
     /// Runs one block. Returns whether the program goes on.
     fn step(&mut self, block: &mut Block) -> Outcome<bool> {
         let tape = self.flow.tape();
-        let Some(mut scanner) = self.flow.next_block(&tape)? else { return self.end_of_file().map(|()| false) };
+        let Some(mut scanner) = self.flow.next_block(&tape)? else {
+            return self.end_of_file().map(|()| !self.flow.has_ended());
+        };
         if self.preamble(&mut scanner)? {
             let is_statement =
                 if self.is_fanuc() { self.macro_statement(&mut scanner)? } else { self.o_word(&mut scanner)? };
@@ -152,7 +185,7 @@ impl<'a> Control<'a> {
     }
 
     /// Takes what stands before a block's words. Returns whether any follow.
-    fn preamble(&mut self, scanner: &mut Scanner) -> Outcome<bool> {
+    pub fn preamble(&mut self, scanner: &mut Scanner) -> Outcome<bool> {
         match scanner.peek() {
             Some(b'%') if self.flow.has_begun() => return self.end_of_tape(scanner.source).map(|()| false),
             Some(b'%') => return Ok(false),
@@ -187,6 +220,11 @@ impl<'a> Control<'a> {
             self.set_distance_modes(&codes);
             return self.call_macro(block, code == 660);
         }
+        let pending = self.before_move(block, codes)?;
+        self.move_and_after(block, &pending)
+    }
+
+    pub fn before_move(&mut self, block: &Block, codes: Codes) -> Outcome<Pending> {
         block.refuse_repeats()?;
         self.set_feed_and_speed(block, &codes)?;
         let after = self.m_codes_before(block)?;
@@ -204,8 +242,12 @@ impl<'a> Control<'a> {
             axes_are_taken |= self.set_transforms(block, &codes)?;
             axes_are_taken |= self.once(block, &codes)?;
         }
-        let moved = !axes_are_taken && self.motion(block, &codes)?;
-        self.m_codes_after(block, &after)?;
+        Ok(Pending { codes, after, axes_are_taken })
+    }
+
+    pub fn move_and_after(&mut self, block: &Block, pending: &Pending) -> Outcome {
+        let moved = !pending.axes_are_taken && self.motion(block, &pending.codes)?;
+        self.m_codes_after(block, &pending.after)?;
         if moved {
             self.call_modal_macro(block.source)?;
         }

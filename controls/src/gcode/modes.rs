@@ -10,14 +10,14 @@ use crate::contour::{Element, Ending, Rate, Style};
 use crate::fault::{Fault, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum FeedMode {
+pub(crate) enum FeedMode {
     PerMinute,
     InverseTime,
     PerRevolution,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Modes {
+pub(crate) struct Modes {
     /// The code of the motion group. LinuxCNC has none after G80.
     pub motion: Option<i32>,
     /// The axis square to the plane.
@@ -43,7 +43,7 @@ impl Modes {
             motion: Some(0),
             plane: 2,
             unit: units.map_or(1.0, Units::in_mm),
-            units_given: units.is_some(),
+            units_given: units.is_some() || matches!(flavour, Flavour::Fagor | Flavour::Osai),
             incremental: false,
             absolute_centres: false,
             feed_mode: FeedMode::PerMinute,
@@ -55,12 +55,13 @@ impl Modes {
     }
 }
 
-fn unit_of(code: i32) -> f64 {
-    if code == 200 { 25.4 } else { 1.0 }
+/// G20, or on a Fagor or OSAI G70, is the inch.
+pub(crate) fn unit_of(code: i32) -> f64 {
+    if code == 200 || code == 700 { 25.4 } else { 1.0 }
 }
 
 impl Control<'_> {
-    pub(super) fn set_feed_and_speed(&mut self, block: &Block, codes: &Codes) -> Outcome {
+    pub(crate) fn set_feed_and_speed(&mut self, block: &Block, codes: &Codes) -> Outcome {
         let modes = &mut self.modes;
         if let Some(code) = codes.get(Group::FeedMode) {
             let mode =
@@ -75,7 +76,7 @@ impl Control<'_> {
         });
         if let Some(feed) = feed? {
             // LinuxCNC takes F before G20 or G21. A feed keeps its real size when the unit changes.
-            let new_unit = codes.get(Group::Units).filter(|_| self.flavour == Flavour::Fanuc || !modes.units_given);
+            let new_unit = codes.get(Group::Units).filter(|_| self.flavour != Flavour::LinuxCnc || !modes.units_given);
             let unit = new_unit.map_or(modes.unit, unit_of);
             modes.feed = Some(if modes.feed_mode == FeedMode::InverseTime { feed } else { feed * unit });
         }
@@ -84,13 +85,13 @@ impl Control<'_> {
         Ok(())
     }
 
-    pub(super) fn set_distance_modes(&mut self, codes: &Codes) {
+    pub(crate) fn set_distance_modes(&mut self, codes: &Codes) {
         let modes = &mut self.modes;
         modes.incremental = codes.get(Group::Distance).map_or(modes.incremental, |code| code == 910);
         modes.absolute_centres = codes.get(Group::CentreDistance).map_or(modes.absolute_centres, |code| code == 901);
     }
 
-    pub(super) fn set_modes(&mut self, block: &Block, codes: &Codes) -> Outcome {
+    pub(crate) fn set_modes(&mut self, block: &Block, codes: &Codes) -> Outcome {
         self.set_distance_modes(codes);
         if let Some(plane) = codes.get(Group::Plane).map(|code| (190 - code) as usize / 10) {
             if plane != self.modes.plane {
@@ -143,7 +144,7 @@ impl Control<'_> {
     }
 
     /// Takes the block's motion code or canned cycle.
-    pub(super) fn set_motion_mode(&mut self, codes: &Codes) {
+    pub(crate) fn set_motion_mode(&mut self, codes: &Codes) {
         let (motion, cycle) = (codes.get(Group::Motion), codes.get(Group::Cycle));
         if motion.is_some() || cycle.is_some() && !self.is_fanuc() {
             self.modes.motion = motion;
@@ -153,14 +154,14 @@ impl Control<'_> {
         }
     }
 
-    pub(super) fn note_units_in_use(&mut self, source: Source) {
+    pub(crate) fn note_units_in_use(&mut self, source: Source) {
         if !std::mem::replace(&mut self.modes.units_given, true) {
             let message = "the program moves before G20 or G21: taken as millimetres. If not, set units = \"inch\"";
             self.driver.assume(source, message.into());
         }
     }
 
-    pub(super) fn feed_rate(&self, block: &Block) -> Outcome<Rate> {
+    pub(crate) fn feed_rate(&self, block: &Block) -> Outcome<Rate> {
         let Modes { feed_mode, feed, unit, speed_rpm, .. } = self.modes;
         let refuse = |message: &str| Err(Fault::at(block.source, message));
         match (feed_mode, feed.filter(|&feed| feed > 1e-9)) {
@@ -175,9 +176,10 @@ impl Control<'_> {
         }
     }
 
-    pub(super) fn style(&self, rate: Rate, source: Source) -> Style {
+    pub(crate) fn style(&self, rate: Rate, source: Source) -> Style {
         let ending = match (self.flavour, rate) {
-            (Flavour::Fanuc, _) => Ending::Mitre,
+            (Flavour::Fanuc | Flavour::Fagor | Flavour::Milltronics, _) => Ending::Mitre,
+            (Flavour::Osai, _) => Ending::Sharp,
             (Flavour::LinuxCnc, Rate::Rapid) => Ending::RollAfterChord,
             (Flavour::LinuxCnc, _) => Ending::Roll,
         };
@@ -186,7 +188,7 @@ impl Control<'_> {
     }
 
     /// A block's P as a wait. On a Fanuc it counts milliseconds, unless it has a point.
-    pub(super) fn wait_seconds(&self, block: &Block) -> Outcome<Option<f64>> {
+    pub(crate) fn wait_seconds(&self, block: &Block) -> Outcome<Option<f64>> {
         let Some(word) = block.word(b'P') else { return Ok(None) };
         let in_ms = self.is_fanuc() && (word.bare || word.computed && word.value >= 50.0);
         let seconds = if in_ms { word.value / 1000.0 } else { word.value };
@@ -196,7 +198,7 @@ impl Control<'_> {
             .ok_or_else(|| block.fault(word, "this is no possible dwell: check it"))
     }
 
-    pub(super) fn dwell(&mut self, block: &Block) -> Outcome {
+    pub(crate) fn dwell(&mut self, block: &Block) -> Outcome {
         let by_x = block.word(b'X').or(block.word(b'U')).filter(|_| self.is_fanuc());
         let seconds = match (self.wait_seconds(block)?, by_x) {
             (Some(seconds), _) => seconds,
@@ -206,10 +208,14 @@ impl Control<'_> {
             (None, None) if self.is_fanuc() => 0.0,
             (None, None) => return Err(Fault::at(block.source, "G4 has no time: add P, in seconds")),
         };
+        self.dwell_for(seconds, block.source)
+    }
+
+    pub(crate) fn dwell_for(&mut self, seconds: f64, source: Source) -> Outcome {
         if !(0.0..=1e6).contains(&seconds) {
-            return Err(Fault::at(block.source, format!("the dwell is {seconds} s: check its value")));
+            return Err(Fault::at(source, format!("the dwell is {seconds} s: check its value")));
         }
         let at = self.transforms.working(&self.here);
-        self.wait(Element { dwell_seconds: seconds, ..Element::line(at, at, self.style(Rate::Rapid, block.source)) })
+        self.wait(Element { dwell_seconds: seconds, ..Element::line(at, at, self.style(Rate::Rapid, source)) })
     }
 }

@@ -10,7 +10,7 @@ use crate::fault::{Fault, Outcome};
 
 /// G16: the circle that the last polar block left the tool on.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Polar {
+pub(crate) struct Polar {
     centre: Vec2,
     radius_and_degrees: Option<[f64; 2]>,
 }
@@ -19,13 +19,13 @@ fn polar_of(spoke: &Vec2) -> [f64; 2] {
     [spoke.norm(), spoke.y.atan2(spoke.x).to_degrees()]
 }
 
-pub(super) fn spoke_at(radius: f64, degrees: f64) -> Vec2 {
+pub(crate) fn spoke_at(radius: f64, degrees: f64) -> Vec2 {
     Vec2::new(degrees.to_radians().cos(), degrees.to_radians().sin()) * radius
 }
 
 impl Control<'_> {
     /// Runs the modal motion. Returns whether the block had any.
-    pub(super) fn motion(&mut self, block: &Block, codes: &Codes) -> Outcome<bool> {
+    pub(crate) fn motion(&mut self, block: &Block, codes: &Codes) -> Outcome<bool> {
         if codes.is_empty() && codes.get(Group::Motion).is_some() {
             self.set_motion_mode(codes);
         }
@@ -55,10 +55,11 @@ impl Control<'_> {
     }
 
     /// Before any move in work coordinates.
-    pub(super) fn begin_work(&mut self, block: &Block) -> Outcome {
+    pub(crate) fn begin_work(&mut self, block: &Block) -> Outcome {
         let source = block.source;
         if self.driver.tool().is_none() {
-            self.at_rest(|control| control.driver.load_first_listed(AxisName::Z, source))?;
+            let along = self.tool_axis();
+            self.at_rest(|control| control.driver.load_first_listed(along, source))?;
         }
         self.note_units_in_use(source);
         if block.has(b'Z') {
@@ -77,7 +78,7 @@ impl Control<'_> {
     }
 
     /// `from`, changed by the block's axis words but those of `skipped`.
-    pub(super) fn target(&mut self, block: &Block, mut from: Axes, skipped: &[usize]) -> Outcome<Axes> {
+    pub(crate) fn target(&mut self, block: &Block, mut from: Axes, skipped: &[usize]) -> Outcome<Axes> {
         for word in &block.words {
             if AxisName::from_letter(word.letter).is_none_or(|name| skipped.contains(&(name as usize))) {
                 continue;
@@ -92,7 +93,7 @@ impl Control<'_> {
     }
 
     /// Where the block leads in programmed coordinates, polar words included. An axis may be left as it is.
-    pub(super) fn work_target(&mut self, block: &Block, skipped: Option<usize>) -> Outcome<Axes> {
+    pub(crate) fn work_target(&mut self, block: &Block, skipped: Option<usize>) -> Outcome<Axes> {
         let (across, letters) = match self.transforms.polar {
             Some(_) => (self.modes.plane, [1, 2].map(|step| b"XYZ"[(self.modes.plane + step) % 3])),
             None if block.has_any(b"@^") => (2, *b"@^"),
@@ -125,7 +126,7 @@ impl Control<'_> {
     }
 
     /// A straight move, or with code 20 or 30 an arc.
-    pub(super) fn work_move(&mut self, block: &Block, mut style: Style, code: i32) -> Outcome {
+    pub(crate) fn work_move(&mut self, block: &Block, mut style: Style, code: i32) -> Outcome {
         self.begin_work(block)?;
         if self.tilt.is_dynamic && block.has_any(b"ABC") {
             let to = self.target(block, self.here, &[0, 1, 2])?;
@@ -152,7 +153,7 @@ impl Control<'_> {
         self.travel(Element { arc, extras, ..Element::line(ends[0], ends[1], style) }, corner)
     }
 
-    pub(super) fn line_to(&mut self, to: Axes, style: Style) -> Outcome {
+    pub(crate) fn line_to(&mut self, to: Axes, style: Style) -> Outcome {
         let (from, extras) = (std::mem::replace(&mut self.here, to).main(), Some(self.transforms.working_axes(&to)));
         self.travel(Element { extras, ..Element::line(from, to.main(), style) }, None)
     }

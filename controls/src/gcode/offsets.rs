@@ -8,18 +8,22 @@ use std::fmt;
 
 use proveout_kinematics::{Axes, AxisName, Source, Vec3, rotation};
 
-use super::Control;
 use super::block::Block;
 use super::codes::{Codes, Group};
+use super::{Control, Flavour};
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum OffsetId {
+pub(crate) enum OffsetId {
     /// 1 is G54 and 9 is G59.3. 0 is Fanuc's external offset, which adds to all.
     Usual(u32),
     /// G54.1 P, or G154 P.
     Extra(u32),
+    /// Milltronics's G541 to G599.
+    Subdivided(u32),
+    /// Fagor's G159 N, from 7 on.
+    Numbered(u32),
 }
 
 impl Default for OffsetId {
@@ -29,12 +33,16 @@ impl Default for OffsetId {
 }
 
 impl OffsetId {
-    fn selected_by(code: i32, p: Option<u32>) -> Option<Self> {
+    pub fn selected_by(code: i32, p: Option<u32>) -> Option<Self> {
         match (code, p) {
             (540 | 541 | 1540, Some(number)) => (1..=300).contains(&number).then_some(Self::Extra(number)),
             (540..=590, _) if code % 10 == 0 => Some(Self::Usual(code as u32 / 10 - 53)),
             (591..=593, _) => Some(Self::Usual(code as u32 - 584)),
             (1100..=1290, _) => Some(Self::Extra(code as u32 / 10 - 109)),
+            (5400..=5990, _) if code % 100 == 0 => Self::selected_by(code / 10, None),
+            (5400..=5990, _) => Some(Self::Subdivided(code as u32 / 10)),
+            (1590, Some(number @ 1..=6)) => Some(Self::Usual(number)),
+            (1590, Some(number @ 7..=99)) => Some(Self::Numbered(number)),
             _ => None,
         }
     }
@@ -43,7 +51,7 @@ impl OffsetId {
     fn named(name: &str) -> Option<Self> {
         let mut scanner = Scanner::new(name.as_bytes(), 0, Source::default());
         let (code, _) = scanner.eat("G").then(|| scanner.decimal(b"."))??;
-        let p = if scanner.eat("P") { scanner.integer() } else { None };
+        let p = if scanner.eat_any(&["P", "N"]).is_some() { scanner.integer() } else { None };
         Self::selected_by((code * 10.0).round() as i32, p).filter(|_| scanner.done())
     }
 
@@ -52,6 +60,8 @@ impl OffsetId {
             Self::Usual(number @ ..=6) => f64::from(53 + number),
             Self::Usual(number) => f64::from(584 + number) / 10.0,
             Self::Extra(_) => 54.1,
+            Self::Subdivided(code) => f64::from(code),
+            Self::Numbered(_) => 159.0,
         }
     }
 }
@@ -59,14 +69,15 @@ impl OffsetId {
 impl fmt::Display for OffsetId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Usual(_) => write!(f, "G{}", self.code()),
+            Self::Numbered(number) => write!(f, "G159 N{number}"),
+            Self::Usual(_) | Self::Subdivided(_) => write!(f, "G{}", self.code()),
             Self::Extra(number) => write!(f, "G54.1 P{number}"),
         }
     }
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Offset {
+pub(crate) struct Offset {
     pub place: Axes,
     /// About its Z.
     pub degrees: f64,
@@ -74,8 +85,15 @@ pub(super) struct Offset {
     written: bool,
 }
 
+impl Offset {
+    /// Whether the job or the program has given it.
+    pub fn is_known(&self) -> bool {
+        self.listed || self.written
+    }
+}
+
 #[derive(Default)]
-pub(super) struct Offsets {
+pub(crate) struct Offsets {
     table: BTreeMap<OffsetId, Offset>,
     pub active: OffsetId,
     /// The last one that was moved in.
@@ -93,7 +111,7 @@ pub(super) struct Offsets {
 }
 
 impl Control<'_> {
-    pub(super) fn preset_offsets(&mut self) {
+    pub(crate) fn preset_offsets(&mut self) {
         for (name, place) in &self.settings.offsets {
             let offset = Offset { place: Axes::default().with_main(place), listed: true, ..Offset::default() };
             match OffsetId::named(name) {
@@ -107,26 +125,26 @@ impl Control<'_> {
         self.reframe(|_| {});
     }
 
-    pub(super) fn offset(&self, id: OffsetId) -> Offset {
+    pub(crate) fn offset(&self, id: OffsetId) -> Offset {
         let unset = if id == OffsetId::Usual(0) { Axes::default() } else { self.offsets.zero };
         self.offsets.table.get(&id).copied().unwrap_or(Offset { place: unset, ..Offset::default() })
     }
 
     /// The active offset in the job frame.
-    pub(super) fn work_zero(&self) -> Axes {
+    pub(crate) fn work_zero(&self) -> Axes {
         self.offset(self.offsets.active).place + self.offset(OffsetId::Usual(0)).place - self.offsets.zero
     }
 
-    pub(super) fn write_offset(&mut self, id: OffsetId, change: impl FnOnce(&mut Offset)) {
+    pub(crate) fn write_offset(&mut self, id: OffsetId, change: impl FnOnce(&mut Offset)) {
         let mut offset = Offset { written: true, ..self.offset(id) };
         change(&mut offset);
         self.reframe(|control| control.offsets.table.extend([(id, offset)]));
     }
 
-    pub(super) fn select_offset(&mut self, block: &Block, codes: &Codes) -> Outcome {
+    pub(crate) fn select_offset(&mut self, block: &Block, codes: &Codes) -> Outcome {
         let Some(code) = codes.get(Group::Offset) else { return Ok(()) };
-        let takes_p =
-            code != 540 || self.is_fanuc() && !block.has(b'M') && codes.get(Group::Cycle).is_none_or(|it| it == 800);
+        let takes_p = code != 540
+            || self.flavour == Flavour::Fanuc && !block.has(b'M') && codes.get(Group::Cycle).is_none_or(|it| it == 800);
         let p = if takes_p && matches!(code, 540 | 541 | 1540) { self.whole(block, b'P')? } else { None };
         let id = OffsetId::selected_by(code, p);
         self.activate_offset(
@@ -135,7 +153,7 @@ impl Control<'_> {
         )
     }
 
-    pub(super) fn activate_offset(&mut self, id: OffsetId, source: Source) -> Outcome {
+    pub(crate) fn activate_offset(&mut self, id: OffsetId, source: Source) -> Outcome {
         if id != self.offsets.active {
             self.refuse_compensation("a change of work offset", false, source)?;
             self.reframe(|control| control.offsets.active = id);
@@ -144,7 +162,7 @@ impl Control<'_> {
     }
 
     /// Before a move in work coordinates. Returns where a program has said that the tool stands at its start.
-    pub(super) fn note_offset_in_use(&mut self, source: Source) -> Vec<(AxisName, f64)> {
+    pub(crate) fn note_offset_in_use(&mut self, source: Source) -> Vec<(AxisName, f64)> {
         let id = self.offsets.active;
         let (offset, before) = (self.offset(id), self.offsets.used.replace(id));
         if before.is_none() {
@@ -161,7 +179,7 @@ impl Control<'_> {
                 offsets.table.insert(id, Offset { written: true, ..offset });
                 offsets.zero = zero;
             });
-        } else if before != Some(id) && !offset.listed && !offset.written {
+        } else if before != Some(id) && !offset.is_known() {
             self.driver.assume(source, format!("{id} is taken to be the job zero too: give its place under [offsets]"));
         }
         std::mem::take(&mut self.offsets.declared)
@@ -179,7 +197,7 @@ impl Control<'_> {
     }
 
     /// G52 and the G92 family.
-    pub(super) fn shift(&mut self, block: &Block, code: i32) -> Outcome {
+    pub(crate) fn shift(&mut self, block: &Block, code: i32) -> Outcome {
         self.refuse_compensation("a shift", false, block.source)?;
         let values = self.axis_values(block);
         if code == 920 && self.only_declares(&values, block.source) {
@@ -210,7 +228,7 @@ impl Control<'_> {
     }
 
     /// G10.
-    pub(super) fn write_table(&mut self, block: &Block) -> Outcome {
+    pub(crate) fn write_table(&mut self, block: &Block) -> Outcome {
         let (l, p) = (self.whole(block, b'L')?, self.whole(block, b'P')?);
         let id = match (l, p, self.is_fanuc()) {
             (Some(2), Some(number @ 0..=6), true) | (Some(2 | 20), Some(number @ 1..=9), false) => {

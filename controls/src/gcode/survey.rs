@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::tape::{Name, Tape};
@@ -10,19 +11,16 @@ use crate::remarks::pattern;
 use crate::scanner::Scanner;
 use crate::{SourceFile, Survey, Units};
 
-/// So much of each end of a file tells its dialect.
-const TELLING_BYTES: usize = 20_000;
-
 /// A word as it is written. A computed one has no value.
 #[derive(Clone, Copy)]
-struct Written {
-    letter: u8,
+pub(super) struct Written {
+    pub letter: u8,
     value: Option<f64>,
     pointed: bool,
 }
 
 /// Leaves out comments, formulas, names and keywords.
-fn written_words(line: &[u8], words: &mut Vec<Written>) {
+pub(super) fn written_words(line: &[u8], words: &mut Vec<Written>) {
     let (mut scanner, mut open) = (Scanner::new(line, 0, Default::default()), 0);
     words.clear();
     while let Some(letter) = scanner.peek() {
@@ -67,7 +65,7 @@ fn lines_with(program: &SourceFile, letters: [u8; 3], mut visit: impl FnMut(&[Wr
     }
 }
 
-fn has(words: &[Written], letter: u8, values: &[f64]) -> bool {
+pub(super) fn has(words: &[Written], letter: u8, values: &[f64]) -> bool {
     words.iter().any(|word| word.letter == letter && word.value.is_some_and(|value| values.contains(&value)))
 }
 
@@ -93,6 +91,10 @@ pub(crate) fn survey(program: &Arc<SourceFile>, flavour: Flavour) -> Survey {
             }
             ControlFlow::Continue(())
         });
+        if flavour == Flavour::Milltronics {
+            let calls = pattern!(r"(?i)CALL *(\d+)").captures_iter(&file.text);
+            called.extend(calls.filter_map(|call| call[1].parse().ok()).map(Name::Number));
+        }
         for (at, _) in file.text.match_indices('<').filter(|(at, _)| !file.text[..*at].ends_with('#')) {
             let line = file.text[at..].split('\n').next().unwrap_or("");
             called.extend(Name::scan(&mut Scanner::new(line.as_bytes(), 0, Default::default())));
@@ -107,14 +109,33 @@ pub(crate) fn survey(program: &Arc<SourceFile>, flavour: Flavour) -> Survey {
                 && asked.insert(name.clone())
                 && [false, true].iter().all(|&it| tape.entry(&name, it).is_none())
             {
-                pending.extend(tape.file_of(&name).and_then(|path| file.read_called(&path).ok()).map(Arc::new));
+                pending.extend(tape.file_of(&name, false).and_then(|path| file.read_called(&path).ok()).map(Arc::new));
             }
         }
     }
     survey
 }
 
-pub(super) fn has_m_code(program: &SourceFile, codes: &[f64]) -> bool {
+/// For controls whose words [`survey`] cannot tell. `look` takes each line with no blanks and no comment, in its own
+/// case, and returns the file that the line calls.
+pub(crate) fn survey_lines(
+    program: &Arc<SourceFile>,
+    mut look: impl FnMut(&Arc<SourceFile>, &str, &mut Survey) -> Option<PathBuf>,
+) -> Survey {
+    let (mut survey, mut seen, mut pending) = (Survey::default(), HashSet::new(), vec![program.clone()]);
+    let mut code = String::new();
+    while let Some(file) = pending.pop() {
+        for line in file.text.lines() {
+            code.clear();
+            code.extend(line.chars().take_while(|&it| it != ';').filter(|it| !it.is_ascii_whitespace()));
+            let called = look(&file, &code, &mut survey).filter(|path| seen.len() < 200 && seen.insert(path.clone()));
+            pending.extend(called.and_then(|path| file.read_called(&path).ok()).map(Arc::new));
+        }
+    }
+    survey
+}
+
+pub(crate) fn has_m_code(program: &SourceFile, codes: &[f64]) -> bool {
     let mut found = false;
     lines_with(program, *b"MMM", |words| {
         found = has(words, b'M', codes) && !has(words, b'G', &[65.0, 66.0]);
@@ -124,11 +145,14 @@ pub(super) fn has_m_code(program: &SourceFile, codes: &[f64]) -> bool {
 }
 
 /// The first that the program names, near its start.
-pub(crate) fn units(program: &SourceFile) -> Option<Units> {
+pub(crate) fn units(program: &SourceFile, flavour: Flavour) -> Option<Units> {
+    let inch = if matches!(flavour, Flavour::Fagor | Flavour::Osai) { 70.0 } else { 20.0 };
     let (mut units, mut lines) = (None, 0);
     lines_with(program, *b"GGG", |words| {
-        units =
-            [(20.0, Units::Inch), (21.0, Units::Mm)].into_iter().find(|it| has(words, b'G', &[it.0])).map(|it| it.1);
+        units = [(inch, Units::Inch), (inch + 1.0, Units::Mm)]
+            .into_iter()
+            .find(|it| has(words, b'G', &[it.0]))
+            .map(|it| it.1);
         lines += 1;
         stop_if(units.is_some() || lines > 1000)
     });
@@ -136,7 +160,7 @@ pub(crate) fn units(program: &SourceFile) -> Option<Units> {
 }
 
 /// Whether no length or angle has a point, and one reaches 1000.
-pub(super) fn counts_increments(program: &SourceFile) -> bool {
+pub(crate) fn counts_increments(program: &SourceFile) -> bool {
     let (mut pointed, mut large) = (false, false);
     lines_with(program, *b"XYZ", |words| {
         for word in words.iter().filter(|word| b"XYZABCIJKR".contains(&word.letter) && !has(words, b'G', &[4.0, 51.0]))
@@ -147,73 +171,4 @@ pub(super) fn counts_increments(program: &SourceFile) -> bool {
         stop_if(pointed)
     });
     large && !pointed
-}
-
-/// Both ends of the file in upper case, with no blanks and no comments in brackets.
-fn telling_text(program: &SourceFile) -> String {
-    let text = &program.text;
-    let head = &text[..text.floor_char_boundary(TELLING_BYTES)];
-    let tail = &text[text.ceil_char_boundary(head.len().max(text.len().saturating_sub(TELLING_BYTES)))..];
-    let lines = head.lines().chain(tail.lines().skip(1)).map(|line| {
-        let mut in_comment = false;
-        let counts = |letter: &char| {
-            in_comment = *letter == '(' || in_comment && *letter != ')';
-            !in_comment && !matches!(letter, ')' | ' ' | '\t')
-        };
-        line.chars().filter(counts).collect::<String>().to_ascii_uppercase() + "\n"
-    });
-    lines.collect()
-}
-
-pub(super) fn is_haas(program: &SourceFile) -> bool {
-    pattern!(r"(?m)^O\d{5}|G(187|154|103|1[23]|7[012]|234|254)[^\d.]|M97\D").is_match(&telling_text(program))
-}
-
-/// By the codes that only one of the two has; else by a program number, or `G43 H`.
-pub(crate) fn looks_like_fanuc(program: &SourceFile) -> bool {
-    if program.name.to_lowercase().ends_with(".ngc") {
-        return false;
-    }
-    let whole = telling_text(program);
-    let (mut codes, mut has_prose, mut words) = (Vec::new(), false, Vec::new());
-    let mut odd_lines = String::new();
-    for line in whole.lines() {
-        let is_prose = |rest: &str| {
-            rest.as_bytes().windows(3).any(|three| three.iter().all(u8::is_ascii_alphabetic))
-                && !rest.contains(['#', '['])
-        };
-        let code = line.split_once(';').filter(|(_, rest)| is_prose(rest)).map_or(line, |(code, _)| code);
-        has_prose |= code.len() < line.len();
-        written_words(code.as_bytes(), &mut words);
-        codes.extend(words.iter().filter(|word| matches!(word.letter, b'G' | b'M' | b'H')));
-        // Regular expressions are too slow for every line.
-        if !code.bytes().all(|byte| byte.is_ascii_digit() || b"NGXYZIJKFRABC.-".contains(&byte)) {
-            odd_lines.extend([code, "\n"]);
-        }
-    }
-    let only_fanuc = [
-        12.0, 13.0, 16.0, 43.4, 43.5, 51.0, 51.1, 54.1, 65.0, 66.0, 68.0, 68.2, 68.3, 103.0, 154.0, 187.0, 234.0, 254.0,
-    ];
-    let only_linuxcnc = [5.2, 28.1, 30.1, 33.1, 38.2, 38.3, 41.1, 42.1, 43.1, 59.1, 59.2, 59.3, 90.1, 91.1, 92.2, 92.3];
-    if pattern!(r"(?m)#<|^(N\d+)?O(\d+|<.*>)(SUB|CALL|IF|WHILE|DO|REPEAT)|^\$").is_match(&odd_lines) {
-        false
-    } else if has(&codes, b'G', &only_fanuc)
-        || has(&codes, b'M', &[29.0, 97.0])
-        || pattern!(r"(?m)GOTO|\]DO\d|\]THEN|,[CR]|^:\d").is_match(&odd_lines)
-    {
-        true
-    } else if has(&codes, b'G', &only_linuxcnc) || has_prose || pattern!(r"G64P|[\x40^]").is_match(&odd_lines) {
-        false
-    } else {
-        let has_h = codes.iter().any(|word| word.letter == b'H');
-        has_h
-            || has(&codes, b'M', &[98.0])
-            || pattern!(r"(?m)^(O\d|<)").is_match(&odd_lines)
-            || whole.contains("G28") && has_closing_point(&whole)
-    }
-}
-
-/// Such as `X10.`, which only posts for a Fanuc write.
-fn has_closing_point(text: &str) -> bool {
-    text.as_bytes().windows(3).any(|three| three[0].is_ascii_digit() && three[1] == b'.' && !three[2].is_ascii_digit())
 }

@@ -36,6 +36,7 @@ impl Control<'_> {
         let id = match first {
             OffsetId::Usual(first) => OffsetId::Usual(first + (number - start) / 20),
             OffsetId::Extra(first) => OffsetId::Extra(first + (number - start) / 20),
+            _ => return None,
         };
         Some((id, *AXES.get((number - start) as usize % 20)?))
     }

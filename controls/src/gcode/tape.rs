@@ -1,6 +1,7 @@
 //! A G-code file as a run of blocks, and the places in it that can be jumped to.
 
 use std::cell::OnceCell;
+use std::collections::HashMap;
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -14,7 +15,7 @@ use crate::scanner::Scanner;
 
 /// Where a block starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub offset: usize,
     line: u32,
 }
@@ -24,7 +25,7 @@ impl Place {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Name {
+pub(crate) enum Name {
     Number(u32),
     /// In lower case, with no blanks.
     Text(Box<str>),
@@ -44,20 +45,26 @@ impl Name {
         if !scanner.eat("<") {
             return scanner.integer().map(Self::Number);
         }
-        let text = String::from_utf8_lossy(scanner.take_while(|byte| byte != b'>')).to_lowercase();
-        scanner.eat(">").then(|| Self::Text(text.split_whitespace().collect::<String>().into()))
+        let text = scanner.take_while(|byte| byte != b'>');
+        scanner.eat(">").then(|| Self::from_text(text))
+    }
+
+    pub fn from_text(text: &[u8]) -> Self {
+        Self::Text(String::from_utf8_lossy(text).to_lowercase().split_whitespace().collect::<String>().into())
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Label(u32),
+    /// An OSAI label.
+    Named(Name),
     Header(Name),
     /// A keyword with its O label, or DO or END with its number.
     Keyword(Name, &'static str),
 }
 
-pub(super) const O_KEYWORDS: &[&str] = &[
+pub(crate) const O_KEYWORDS: &[&str] = &[
     "SUB",
     "ENDSUB",
     "RETURN",
@@ -76,7 +83,7 @@ pub(super) const O_KEYWORDS: &[&str] = &[
 ];
 
 /// Takes the block-delete mark and the N word.
-pub(super) fn label(scanner: &mut Scanner) -> Option<u32> {
+pub(crate) fn label(scanner: &mut Scanner) -> Option<u32> {
     if scanner.peek() == Some(b'/') {
         scanner.advance();
         scanner.take_while(|byte| byte.is_ascii_digit());
@@ -87,10 +94,33 @@ pub(super) fn label(scanner: &mut Scanner) -> Option<u32> {
     Some(number as u32)
 }
 
+/// Takes the block-delete mark and an OSAI label, in lower case.
+pub(crate) fn quoted_label(scanner: &mut Scanner) -> Option<Name> {
+    scanner.eat("/");
+    let mut ahead = scanner.clone();
+    let text = ahead.eat("\"").then(|| ahead.take_while(|byte| byte != b'"'))?;
+    ahead.eat("\"").then(|| *scanner = ahead)?;
+    Some(Name::from_text(text))
+}
+
+/// Whether the block opens a construct that has no number, and whether it closes one. `ELSE` does both.
+fn nesting(scanner: &mut Scanner, flavour: Flavour) -> [bool; 2] {
+    let keyword = match flavour {
+        Flavour::Milltronics => scanner.eat_any(&["WHILE", "WEND"]),
+        Flavour::Osai => {
+            scanner.eat_any(&["#", "&"]);
+            scanner.eat("(").then(|| scanner.eat_any(&["IF", "ELSE", "ENDIF"])).flatten()
+        }
+        _ => None,
+    };
+    [matches!(keyword, Some("WHILE" | "IF" | "ELSE")), matches!(keyword, Some("WEND" | "ENDIF" | "ELSE"))]
+}
+
 /// Takes a program's number or name.
-pub(super) fn header(scanner: &mut Scanner, flavour: Flavour) -> Option<Name> {
+pub(crate) fn header(scanner: &mut Scanner, flavour: Flavour) -> Option<Name> {
     let mut ahead = scanner.clone();
     match (ahead.peek()?, flavour) {
+        (_, Flavour::Fagor | Flavour::Osai) => return None,
         (b'O', _) | (b':', Flavour::Fanuc) => ahead.advance(),
         (b'<', Flavour::Fanuc) => {}
         _ => return None,
@@ -103,7 +133,7 @@ pub(super) fn header(scanner: &mut Scanner, flavour: Flavour) -> Option<Name> {
     Some(name)
 }
 
-pub(super) struct Tape {
+pub(crate) struct Tape {
     pub file: Arc<SourceFile>,
     number: u32,
     flavour: Flavour,
@@ -115,6 +145,8 @@ struct Index {
     /// Sorted.
     marks: Vec<(Mark, Place)>,
     header_offsets: Vec<usize>,
+    /// By a block's offset: what closes the construct that it opens, or else what opens the one that it closes.
+    partners: HashMap<usize, Place>,
 }
 
 impl Tape {
@@ -145,17 +177,25 @@ impl Tape {
     fn index(&self) -> &Index {
         self.index.get_or_init(|| {
             let (mut marks, mut at) = (Vec::new(), Place::START);
+            let (mut partners, mut open) = (HashMap::new(), Vec::<Place>::new());
             while let Some((mut scanner, next)) = self.block(at) {
-                marks.extend(
-                    label(&mut scanner).filter(|_| self.flavour == Flavour::Fanuc).map(|it| (Mark::Label(it), at)),
-                );
+                if self.flavour == Flavour::Osai {
+                    marks.extend(quoted_label(&mut scanner).map(|name| (Mark::Named(name), at)));
+                }
+                let number = label(&mut scanner).filter(|_| !matches!(self.flavour, Flavour::LinuxCnc | Flavour::Osai));
+                marks.extend(number.map(|number| (Mark::Label(number), at)));
+                let [opens, closes] = nesting(&mut scanner, self.flavour);
+                let opener = open.pop_if(|_| closes);
+                partners.extend(opener.map(|opener| (opener.offset, at)));
+                partners.extend(opener.filter(|_| !opens).map(|opener| (at.offset, opener)));
+                open.extend((opens && opener.is_some() == closes).then_some(at));
                 marks.extend(self.mark(&mut scanner).map(|mark| (mark, at)));
                 at = next;
             }
             let header_offsets =
                 marks.iter().filter(|it| matches!(it.0, Mark::Header(_))).map(|it| it.1.offset).collect();
             marks.sort_unstable();
-            Index { marks, header_offsets }
+            Index { marks, header_offsets, partners }
         })
     }
 
@@ -167,6 +207,10 @@ impl Tape {
             let name = scanner.eat("O").then(|| Name::scan(scanner))??;
             return Some(Mark::Keyword(name, scanner.eat_any(O_KEYWORDS)?));
         }
+        if self.flavour == Flavour::Fagor {
+            let number = (scanner.eat("(") && scanner.eat("SUB")).then(|| scanner.integer())??;
+            return Some(Mark::Keyword(Name::Number(number), "SUB"));
+        }
         if scanner.sees("WH") {
             while !scanner.sees("DO") && !scanner.done() {
                 scanner.advance();
@@ -174,6 +218,11 @@ impl Tape {
         }
         let keyword = scanner.eat_any(&["DO", "END"])?;
         Some(Mark::Keyword(Name::Number(scanner.integer()?), keyword))
+    }
+
+    /// The other end of the `WHILE` or `IF` that this block opens or closes. For `ELSE` it is the `ENDIF`.
+    pub fn partner(&self, at: Place) -> Option<Place> {
+        self.index().partners.get(&at.offset).copied()
     }
 
     /// Where a mark stands within some bytes of the file, in order.
@@ -197,7 +246,9 @@ impl Tape {
     }
 
     /// The file beside this one that is named after a program, or else holds its header.
-    pub fn file_of(&self, name: &Name) -> Option<PathBuf> {
+    /// A Fagor's subroutine may be in any file, whatever that is named.
+    pub fn file_of(&self, name: &Name, is_sub: bool) -> Option<PathBuf> {
+        let is_anywhere = is_sub && self.flavour == Flavour::Fagor;
         let is_named = |path: &Path| {
             let parts = [path.file_stem(), path.file_name()].into_iter().flatten();
             parts.map(|part| part.to_string_lossy().to_lowercase()).any(|part| match name {
@@ -208,11 +259,12 @@ impl Tape {
         let holds = |path: &Path| {
             let is_small = path.metadata().is_ok_and(|it| it.len() < 1 << 24);
             let file = is_small.then(|| self.file.read_called(path).ok()).flatten();
-            file.is_some_and(|file| Self::new(Arc::new(file), 0, self.flavour).entry(name, false).is_some())
+            file.is_some_and(|file| Self::new(Arc::new(file), 0, self.flavour).entry(name, is_anywhere).is_some())
         };
         let mut files = self.file.neighbours();
         files.retain(|path| path.file_name() != self.file.path.file_name());
-        let (named, others): (Vec<PathBuf>, Vec<PathBuf>) = files.into_iter().partition(|path| is_named(path));
+        let (named, others): (Vec<PathBuf>, Vec<PathBuf>) =
+            files.into_iter().partition(|path| !is_anywhere && is_named(path));
         let own_kind = named.iter().find(|path| path.extension() == self.file.path.extension());
         own_kind.or(named.first()).cloned().or_else(|| others.into_iter().find(|path| holds(path)))
     }

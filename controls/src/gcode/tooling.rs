@@ -11,14 +11,18 @@ use super::{Control, survey};
 use crate::fault::{Fault, Outcome};
 use crate::{LengthCheck, RadiusOffsets, Settings, ToolData};
 
+const OWN_LENGTH: &str = "write G43 with the tool's own H";
+
 #[derive(Default)]
-pub(super) struct Tooling {
+pub(crate) struct Tooling {
     /// The last T word.
     pub next: Option<u32>,
     /// With no M6 in the file, T alone changes the tool. It is looked up when first needed.
     has_m6: Option<bool>,
     pub h_register: Option<u32>,
     pub d_register: Option<u32>,
+    /// The tool's axis, where it is not Z.
+    pub along: Option<AxisName>,
     /// G43 is on.
     pub has_length: bool,
     /// No G43 has come since M6.
@@ -43,7 +47,7 @@ impl Control<'_> {
         *self.tooling.has_m6.get_or_insert_with(|| survey::has_m_code(self.flow.main_file(), &[6.0]))
     }
 
-    pub(super) fn select_tool(&mut self, block: &Block, changes: bool) -> Outcome {
+    pub(crate) fn select_tool(&mut self, block: &Block, changes: bool) -> Outcome {
         let named = self.whole(block, b'T')?;
         self.tooling.next = named.or(self.tooling.next);
         if changes {
@@ -55,23 +59,28 @@ impl Control<'_> {
         let tool = self.driver.find_tool(&ToolData::numbered(self.tooling.next.ok_or_else(missing)?), block.source);
         if changes {
             self.refuse_compensation("a tool change", false, block.source)?;
-            (self.modes.spindle, self.tooling.lacks_length) = (None, self.is_fanuc() && !tool.is_empty_spindle());
+            (self.modes.spindle, self.tooling.lacks_length) = (None, self.has_registers() && !tool.is_empty_spindle());
         }
         if changes || !self.driver.holds(&tool) {
-            self.at_rest(|control| control.driver.change_tool(tool, AxisName::Z, block.source))?;
+            let along = self.tool_axis();
+            self.at_rest(|control| control.driver.change_tool(tool, along, block.source))?;
         }
         Ok(())
     }
 
+    pub(crate) fn tool_axis(&self) -> AxisName {
+        self.tooling.along.unwrap_or(AxisName::Z)
+    }
+
     /// M61.
-    pub(super) fn declare_tool(&mut self, block: &Block) -> Outcome {
+    pub(crate) fn declare_tool(&mut self, block: &Block) -> Outcome {
         let number = self.whole(block, b'Q')?.ok_or_else(|| Fault::at(block.source, "M61 names no tool: add Q"))?;
         let tool = self.driver.find_tool(&ToolData::numbered(number), block.source);
         self.at_rest(|control| control.driver.declare_tool(tool, block.source))
     }
 
     /// Returns whether the code took the axis words.
-    pub(super) fn set_length(&mut self, block: &Block, codes: &Codes) -> Outcome<bool> {
+    pub(crate) fn set_length(&mut self, block: &Block, codes: &Codes) -> Outcome<bool> {
         let Some(code) = codes.get(Group::Length) else { return Ok(false) };
         self.tooling.has_length = code != 490;
         if matches!(code, 431 | 432) {
@@ -93,6 +102,7 @@ impl Control<'_> {
         {
             self.doubt_length(
                 format!("H{register} is not the length of tool {loaded}, which is in the spindle"),
+                OWN_LENGTH,
                 block.source,
             )?;
         }
@@ -100,17 +110,17 @@ impl Control<'_> {
     }
 
     /// Before a move of Z in work coordinates.
-    pub(super) fn note_length_in_use(&mut self, source: Source) -> Outcome {
+    pub(crate) fn note_length_in_use(&mut self, source: Source) -> Outcome {
         if !std::mem::take(&mut self.tooling.lacks_length) {
             return Ok(());
         }
         let tool = self.driver.tool().cloned().unwrap_or_default();
-        self.doubt_length(format!("Z moves with no G43 since the change to {tool}"), source)
+        self.doubt_length(format!("Z moves with no G43 since the change to {tool}"), OWN_LENGTH, source)
     }
 
-    fn doubt_length(&mut self, what: String, source: Source) -> Outcome {
+    pub(crate) fn doubt_length(&mut self, what: String, remedy: &str, source: Source) -> Outcome {
         match self.settings.length_check {
-            Some(LengthCheck::Alarm) => return Err(Fault::at(source, format!("{what}: write G43 with the tool's own H"))),
+            Some(LengthCheck::Alarm) => return Err(Fault::at(source, format!("{what}: {remedy}"))),
             Some(LengthCheck::Off) => {}
             None => self.driver.assume(
                 source,
@@ -121,7 +131,7 @@ impl Control<'_> {
     }
 
     /// G10 for a tool's registers.
-    pub(super) fn write_tool(&mut self, block: &Block, l: u32, number: u32) -> Outcome {
+    pub(crate) fn write_tool(&mut self, block: &Block, l: u32, number: u32) -> Outcome {
         block.accept(b"IJQ");
         let value = self.length_mm(block, b'R');
         match (self.is_fanuc(), l, value) {
@@ -140,7 +150,7 @@ impl Control<'_> {
         }
     }
 
-    pub(super) fn write_register(&mut self, register: u32, is_wear: bool, mm: f64, source: Source) -> Outcome {
+    pub(crate) fn write_register(&mut self, register: u32, is_wear: bool, mm: f64, source: Source) -> Outcome {
         if mm.abs() > 2500.0 {
             return Err(Fault::at(source, format!("{mm} mm is no radius for a tool: check it")));
         }
@@ -153,7 +163,7 @@ impl Control<'_> {
         Ok(())
     }
 
-    pub(super) fn read_register(&mut self, register: u32, is_wear: bool, source: Source) -> Outcome<f64> {
+    pub(crate) fn read_register(&mut self, register: u32, is_wear: bool, source: Source) -> Outcome<f64> {
         match self.tooling.radii.get(&(register, is_wear)) {
             Some(&mm) => Ok(mm),
             None if is_wear => Ok(0.0),
@@ -161,21 +171,26 @@ impl Control<'_> {
         }
     }
 
-    pub(super) fn loaded_radius_mm(&self) -> f64 {
+    /// What the job or the program has put in a register.
+    pub(crate) fn written_radius_mm(&self, register: u32) -> Option<f64> {
+        self.tooling.radii.get(&(register, false)).copied()
+    }
+
+    pub(crate) fn loaded_radius_mm(&self) -> f64 {
         let tool = self.driver.tool();
-        let written = tool.and_then(|tool| self.tooling.radii.get(&(tool.number?, false)).copied());
+        let written = tool.and_then(|tool| self.written_radius_mm(tool.number?));
         written.or(tool.and_then(|tool| tool.radius)).unwrap_or(0.0)
     }
 
     /// What a G41 or G42 offsets by. A start-up move shorter than the tool's radius shows that D holds only wear.
-    pub(super) fn compensation_mm(&mut self, request: &Request, start_up_mm: f64) -> Outcome<f64> {
+    pub(crate) fn compensation_mm(&mut self, request: &Request, start_up_mm: f64) -> Outcome<f64> {
         match request.radius {
             Radius::Mm(mm) => Ok(mm),
             Radius::Register(register) => self.register_mm(register, start_up_mm, request.source),
         }
     }
 
-    pub(super) fn register_mm(&mut self, register: Option<u32>, start_up_mm: f64, source: Source) -> Outcome<f64> {
+    pub(crate) fn register_mm(&mut self, register: Option<u32>, start_up_mm: f64, source: Source) -> Outcome<f64> {
         let loaded = self.driver.tool().and_then(|tool| tool.number);
         let number = match register {
             Some(0) => return Ok(0.0),
@@ -202,7 +217,7 @@ impl Control<'_> {
         let settled = self.settings.radius_offsets.or(self.tooling.offsets_taken.get(&name).copied());
         let offsets =
             settled.unwrap_or(if start_up_mm < radius_mm { RadiusOffsets::Wear } else { RadiusOffsets::Full });
-        if settled.is_none() && (offsets == RadiusOffsets::Wear || self.is_fanuc()) {
+        if settled.is_none() && (offsets == RadiusOffsets::Wear || self.has_registers()) {
             let taken = match offsets {
                 RadiusOffsets::Wear => "0, as the move that starts compensation is shorter than its radius".to_owned(),
                 RadiusOffsets::Full => format!("its full radius of {radius_mm:.3} mm"),

@@ -10,14 +10,16 @@ use crate::fault::{Fault, Outcome};
 use crate::transform::Transform;
 
 #[derive(Default)]
-pub(super) struct Transforms {
+pub(crate) struct Transforms {
     rotation: Option<Transform>,
     scaling: Option<Transform>,
     /// What each axis is mirrored about.
     mirrors: [Option<f64>; 3],
     /// Under G16.
     pub polar: Option<Polar>,
-    /// The three above.
+    /// What a control with its own order of the three has made of them.
+    pub composed: Transform,
+    /// All of the above.
     inner: Transform,
     /// With the shifts and the work offset.
     pub whole: Transform,
@@ -58,7 +60,7 @@ impl Transforms {
 
 impl Control<'_> {
     /// For what changes how coordinates are read and moves nothing.
-    pub(super) fn reframe(&mut self, change: impl FnOnce(&mut Self)) {
+    pub(crate) fn reframe(&mut self, change: impl FnOnce(&mut Self)) {
         let working = self.transforms.working_axes(&self.here);
         change(self);
         let (zero, shift) = (self.work_zero(), self.offsets.shift + self.offsets.local);
@@ -67,7 +69,10 @@ impl Control<'_> {
         let own = &mut self.transforms;
         let signs = Vec3::from(own.mirrors.map(|about| if about.is_some() { -1.0 } else { 1.0 }));
         let mirror = Transform::about(Mat3::from_diagonal(&signs), &own.mirrors.map(Option::unwrap_or_default).into());
-        own.inner = mirror.after(&own.scaling.unwrap_or_default()).after(&own.rotation.unwrap_or_default());
+        own.inner = mirror
+            .after(&own.scaling.unwrap_or_default())
+            .after(&own.rotation.unwrap_or_default())
+            .after(&own.composed);
         own.whole = Transform::new(turn, origin + turn * shift.main()).after(&own.inner);
         own.extras = zero + shift;
         self.here = own.programmed_axes(&working);
@@ -79,7 +84,7 @@ impl Control<'_> {
     }
 
     /// Returns whether a code took the axis words.
-    pub(super) fn set_transforms(&mut self, block: &Block, codes: &Codes) -> Outcome<bool> {
+    pub(crate) fn set_transforms(&mut self, block: &Block, codes: &Codes) -> Outcome<bool> {
         if let Some(code) = codes.get(Group::Polar) {
             self.transforms.polar = (code == 160).then(|| self.transforms.polar.unwrap_or_default());
         }

@@ -1,6 +1,7 @@
 //! `#` variables: which are local, and how a block reads and writes them.
 
 use std::collections::HashMap;
+use std::hash::Hash;
 
 use proveout_kinematics::Source;
 
@@ -14,12 +15,16 @@ use crate::scanner::Scanner;
 
 /// Those of one call.
 #[derive(Clone, Default)]
-pub(super) struct Locals {
+pub(crate) struct Locals {
     numbered: Vec<Number>,
     named: HashMap<Name, f64>,
 }
 
 impl Locals {
+    pub fn get(&self, number: usize) -> Number {
+        self.numbered.get(number).copied().flatten()
+    }
+
     pub fn set(&mut self, number: usize, value: Number) {
         self.numbered.resize(self.numbered.len().max(number + 1), None);
         self.numbered[number] = value;
@@ -27,7 +32,7 @@ impl Locals {
 }
 
 #[derive(Default)]
-pub(super) struct Variables {
+pub(crate) struct Variables {
     pub locals: Locals,
     pub common: HashMap<Name, f64>,
 }
@@ -102,9 +107,7 @@ impl Control<'_> {
     fn read_variable(&mut self, variable: &Name, source: Source) -> Outcome<Number> {
         let Variables { locals, common } = &self.variables;
         match variable {
-            Name::Number(number) if *number <= self.last_local() => {
-                Ok(locals.numbered.get(*number as usize).copied().flatten())
-            }
+            Name::Number(number) if *number <= self.last_local() => Ok(locals.get(*number as usize)),
             Name::Number(..1000) => Ok(common.get(variable).copied()),
             Name::Text(name) if !name.starts_with('_') => Ok(locals.named.get(variable).copied()),
             _ => self.read_system_variable(variable, source),
@@ -131,6 +134,27 @@ impl Control<'_> {
         Ok(())
     }
 
+    /// The job's variables, for a control that names them its own way. `read` takes a key in upper case.
+    pub(crate) fn given_numbers<K: Hash + Eq>(
+        &mut self,
+        example: &str,
+        read: impl Fn(&str) -> Option<K>,
+    ) -> HashMap<K, f64> {
+        let mut given = HashMap::new();
+        for (key, value) in &self.settings.variables {
+            match (read(&key.to_uppercase()), value) {
+                (Some(name), Value::Number(value)) => drop(given.insert(name, *value)),
+                _ => self.leave_out_variable(key, example),
+            }
+        }
+        given
+    }
+
+    pub(crate) fn leave_out_variable(&mut self, key: &str, example: &str) {
+        let message = format!("{key} under [variables] is left out: write a number for {example}, say");
+        self.driver.assume(Source { file: 0, line: 1 }, message);
+    }
+
     pub(super) fn preset_variables(&mut self) -> Outcome {
         let source = Source { file: 0, line: 1 };
         for (key, value) in &self.settings.variables {
@@ -142,9 +166,7 @@ impl Control<'_> {
                     written
                         .map_err(|fault| Fault::in_settings(format!("{key} under [variables]: {}", fault.message)))?;
                 }
-                _ => self
-                    .driver
-                    .assume(source, format!("{key} under [variables] is left out: write a number for \"#501\", say")),
+                _ => self.leave_out_variable(key, "\"#501\""),
             }
         }
         Ok(())

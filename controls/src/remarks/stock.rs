@@ -29,6 +29,12 @@ pub fn stock_remark(file: &SourceFile, unit_mm: f64) -> Option<(u32, StockRemark
     let (mut corners, mut size, mut heading) = ([None; 2], None, None);
     for remark in remarks(file).take(HEADER_REMARKS) {
         let (line, text) = (remark.line, remark.text.as_str());
+        // Fagor's graphics window is only a hint.
+        if let Some(window) = text.strip_prefix("DGWZ")
+            && let [a, b, c, d, e, f] = numbers(window, unit_mm)[..]
+        {
+            size = size.or(Some((line, Vec3::new(b - a, d - c, f - e))));
+        }
         let names_stock = pattern!(r"STOCK|BLANK|BLK FORM|MATERIAL|ROHTEIL|WORKPIECE").is_match(text);
         if names_stock && !text.contains("TO LEAVE") {
             heading = Some(line);
