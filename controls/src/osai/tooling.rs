@@ -99,7 +99,7 @@ impl Series10<'_> {
                 self.core.doubt_length(format!("tool {tool} cuts with no corrector"), "select one", source)
             }
             Some((corrector, tool)) => {
-                let what = format!("corrector {corrector} is used with tool {tool}");
+                let what = format!("corrector {corrector} is taken to hold the sizes of tool {tool}");
                 self.core.doubt_length(what, "select the tool's own", source)
             }
             None => Ok(()),
@@ -134,8 +134,10 @@ impl Series10<'_> {
                 b'd' | b'D' => own.diameter += mm,
                 b'l' | b'I' if mm == 0.0 => {}
                 _ => {
-                    return Err(scanner
-                        .fault_from(mark, "only L and d are supported: which axis takes a second length is not known"));
+                    return Err(scanner.fault_from(
+                        mark,
+                        "only L and d are supported: which axis takes a second length is not known",
+                    ));
                 }
             }
         }

@@ -45,6 +45,14 @@ fn remarks(file: &SourceFile) -> impl Iterator<Item = Remark> {
             return None;
         }
         let text = rest[1..].trim().trim_end_matches([')', ';']);
+        // Fagor and OSAI have statements in brackets. A message is a comment, but its closing quote is no inch.
+        let message = ["DIS", "MSG"]
+            .iter()
+            .find_map(|name| text.strip_prefix(name)?.trim_start_matches([' ', ',']).strip_prefix('"'));
+        let text = message.map_or(text, |quoted| quoted.split('"').next().unwrap_or(quoted));
+        if ["PCALL", "MCALL", "RQT,", "RQP,"].iter().any(|name| text.starts_with(name)) {
+            return None;
+        }
         Some(Remark {
             line,
             text: text[..text.floor_char_boundary(LONGEST_REMARK)].trim().to_uppercase(),

@@ -137,3 +137,35 @@ impl Run {
         );
     }
 }
+
+/// A new folder that holds these files. Returns the first.
+pub fn files_on_disk(folder: &str, files: &[(&str, &str)]) -> SourceFile {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(folder);
+    std::fs::create_dir_all(&folder).unwrap();
+    files.iter().for_each(|(name, text)| std::fs::write(folder.join(name), file(text).text).unwrap());
+    SourceFile::read(&folder.join(files[0].0)).unwrap()
+}
+
+impl Run {
+    /// The ends of the feed moves that go down to this height.
+    pub fn plunges_to(&self, z: f64) -> Vec<[f64; 2]> {
+        assert_eq!(self.fault, None);
+        let is_plunge = |it: &&Move| it.feed.is_some() && it.from.tip.z > z + 1e-6 && (it.to.tip.z - z).abs() < 1e-6;
+        let rounded = |value: f64| (value * 1000.0).round() / 1000.0;
+        self.moves.iter().filter(is_plunge).map(|it| [it.to.tip.x, it.to.tip.y].map(rounded)).collect()
+    }
+
+    pub fn assert_dwells(&self, seconds: f64) -> &Self {
+        assert_eq!(self.fault, None);
+        let dwells = self.clock.ledger.iter().filter(|lapse| lapse.activity == Activity::Dwell);
+        let sum: f64 = dwells.map(|lapse| lapse.seconds).sum();
+        assert!((sum - seconds).abs() < 1e-6, "dwells for {sum} s");
+        self
+    }
+
+    pub fn assert_assumes(&self, words: &str) -> &Self {
+        assert_eq!(self.fault, None);
+        assert!(self.assumptions.iter().any(|it| it.contains(words)), "`{words}` is not in {:?}", self.assumptions);
+        self
+    }
+}
