@@ -116,9 +116,8 @@ impl Fagor8055<'_> {
             let mark = scanner.mark();
             let variable = self.variable(scanner, 0)?;
             let is_letter = scanner.text_from(mark).len() == 1;
-            if !scanner.eat("=")
-                && !(is_letter && matches!(scanner.peek(), Some(b'0'..=b'9' | b'.' | b'+' | b'-' | b'$')))
-            {
+            let is_short = is_letter && matches!(scanner.peek(), Some(b'0'..=b'9' | b'.' | b'+' | b'-' | b'$'));
+            if !is_short && !scanner.eat("=") {
                 return Err(scanner.rewound(mark).expected("a statement or an assignment. A comment starts with `;`"));
             }
             let value = self.formula(scanner)?;

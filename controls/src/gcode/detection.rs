@@ -25,7 +25,7 @@ pub(crate) fn telling_lines(program: &SourceFile) -> Vec<String> {
     });
     let is_plain = |line: &String| {
         line.bytes().all(|byte| byte.is_ascii_digit() || b"GXYZIJKFRABC.-".contains(&byte))
-            && !["G32", "G79", "XC", "YC", "AB"].iter().any(|sign| line.contains(sign))
+            && !["G32", "G5", "G79", "XC", "YC", "AB"].iter().any(|sign| line.contains(sign))
     };
     cleaned.filter(|line| !is_plain(line)).collect()
 }

@@ -142,7 +142,8 @@ impl Series10<'_> {
             b'r' => Corner::Fillet { radius_mm: size * transform.working_direction(&plane.first).norm() },
             _ => Corner::Chamfer { leg_mm: size, transform, takes_arcs: true },
         };
-        let style = self.core.style(self.rate(words)?, source);
+        let rate = if self.gtl.is_open() { self.feed_rate(&words.block)? } else { self.rate(words)? };
+        let style = self.core.style(rate, source);
         if self.gtl.defer_corner(corner, style) { Ok(()) } else { self.cut_corner(corner, style) }
     }
 
