@@ -29,7 +29,7 @@ fn row(length: Option<f64>, pitch: Option<f64>, count: Option<u32>) -> Result<(f
     let (pitch, count) = match (length, pitch, count.map(f64::from)) {
         (None, Some(pitch), Some(count)) => (pitch, count),
         (Some(length), None, Some(count)) => (length / (count - 1.0).max(1.0), count),
-        (Some(length), Some(pitch), None) => (pitch.copysign(length * pitch.signum()), (length / pitch).abs() + 1.0),
+        (Some(length), Some(pitch), None) => (pitch.copysign(length.min(pitch)), (length / pitch).abs() + 1.0),
         _ => return Err("each row of the pattern needs two of its length, pitch and count: give just two".into()),
     };
     if !(1.0..=MOST_POINTS).contains(&count) || (count - count.round()).abs() > 1e-3 {

@@ -130,6 +130,9 @@ impl Series10<'_> {
             let [first, second] = names.blame(source)?[..] else {
                 return Err(Fault::at(source, "G16 needs the two axes of the plane: name them, as in G16 XY"));
             };
+            if first == second {
+                return Err(Fault::at(source, "G16 names one axis twice: name two"));
+            }
             let unit = |name: AxisName| (name <= AxisName::Z).then(|| Vec3::ith(name as usize, 1.0));
             plane = unit(first).zip(unit(second)).map(|(first, second)| Plane {
                 first,
