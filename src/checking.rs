@@ -18,15 +18,37 @@ use crate::{Backend, Error, Finding, Report, StockVolumes, ToolNeeds};
 pub(crate) struct Checked {
     pub report: Report,
     /// As far as the program got.
-    pub stock: Option<Stock>,
+    pub cut: Option<Cut>,
     /// Every file that was read.
     pub inputs: Vec<PathBuf>,
+}
+
+/// A job that has been cut, with all that it takes to show it at any moment.
+pub(crate) struct Cut {
+    /// The program's.
+    pub name: String,
+    pub stock: Stock,
+    pub blank: Bounds,
+    pub scene: Scene,
+    pub path: proveout_engine::Path,
+    pub record: Record,
+}
+
+impl Cut {
+    /// Of one of the scene's tools, with its diameter.
+    pub fn tool_name(&self, index: usize) -> String {
+        let ToolData { number, name, radius, .. } = &self.record.tools[index];
+        let diameter = radius.map(|radius| format!("Ø{}", rounded(2.0 * radius, 3)));
+        let words: Vec<String> =
+            [number.map(|it| format!("T{it}")), name.clone(), diameter].into_iter().flatten().collect();
+        if words.is_empty() { "no tool".into() } else { words.join(" ") }
+    }
 }
 
 /// `progress` hears the share of the cutting that is done.
 pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progress: &dyn Fn(f64)) -> Checked {
     let (mut loader, mut checked) =
-        (Loader::default(), Checked { report: Report::new(), stock: None, inputs: Vec::new() });
+        (Loader::default(), Checked { report: Report::new(), cut: None, inputs: Vec::new() });
     let engine = match backend {
         Backend::Auto => Engine::Auto,
         Backend::Gpu => Engine::Gpu,
@@ -71,6 +93,7 @@ impl Checked {
         let blank = job.stock.clone().ok_or_else(|| Error::in_file(&job.path, no_stock))?;
         let smallest_mm = record.tools.iter().filter_map(|tool| tool.radius).fold(f64::INFINITY, f64::min) * 2.0;
         let resolution_mm = job.resolution_mm.unwrap_or_else(|| default_resolution_mm(&blank.bounds(), smallest_mm));
+        let blank_bounds = blank.bounds();
         let mut stock = Stock::new(blank, resolution_mm).map_err(|message| Error::in_file(&job.path, message))?;
         report.resolution = Some(resolution_mm);
 
@@ -101,7 +124,7 @@ impl Checked {
             removed_mm3: rounded(stock.removed_mm3(), 3),
         });
         (report.checked, report.not_checked) = coverage(&job, &record, &scene.tools, resolution_mm);
-        self.stock = Some(stock);
+        self.cut = Some(Cut { name: job.program.name.clone(), stock, blank: blank_bounds, scene, path, record });
         Ok(())
     }
 }

@@ -76,6 +76,11 @@ pub struct Finding {
     pub axes: Option<BTreeMap<String, f64>>,
     /// What happens, and what to do.
     pub message: String,
+    /// What its picture is made from.
+    #[serde(skip)]
+    pub(crate) found: Option<Box<proveout_engine::Finding>>,
+    #[serde(skip)]
+    pub(crate) source: Option<proveout_kinematics::Source>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -143,6 +148,12 @@ impl Report {
         }
     }
 
+    /// The order in which findings are shown and numbered.
+    pub(crate) fn errors_first(&self) -> impl Iterator<Item = &Finding> {
+        let with = |severity: Severity| self.findings.iter().filter(move |finding| finding.severity == severity);
+        with(Severity::Error).chain(with(Severity::Warning))
+    }
+
     pub fn verdict(&self) -> Verdict {
         match (&self.error, self.findings.iter().any(|finding| finding.severity == Severity::Error)) {
             (Some(_), _) => Verdict::Incomplete,
@@ -173,6 +184,8 @@ impl Finding {
             area_mm2,
             axes,
             message,
+            found: None,
+            source: None,
         }
     }
 

@@ -34,7 +34,7 @@ impl<'a> Wording<'a> {
         let file = &self.record.files[source.file as usize];
         let lines = self.lines[source.file as usize].get_or_init(|| file.text.lines().collect());
         let block = lines.get(source.line as usize - 1).map(|text| text.trim().to_owned());
-        Finding { file: Some(file.name.clone()), line: Some(source.line), block, ..finding }
+        Finding { file: Some(file.name.clone()), line: Some(source.line), block, source: Some(source), ..finding }
     }
 
     pub fn assumption(&self, source: Source, message: &str) -> Finding {
@@ -106,6 +106,7 @@ impl<'a> Wording<'a> {
             tool: tool.and_then(|tool| tool.number),
             at: Some(found.at.map(|part| rounded(part, 3)).into()),
             area_mm2: found.area_mm2.map(|area| rounded(area, 2)),
+            found: Some(Box::new(*found)),
             ..Finding::new(kind, severity, message)
         };
         let depth = found.depth.map(|depth| rounded(depth, 3));

@@ -1,10 +1,12 @@
 //! The `proveout` command.
 
 mod calibrate;
+mod check;
 mod init;
 mod output;
+mod render;
 pub(crate) mod table;
-mod terminal;
+pub(crate) mod terminal;
 mod time;
 mod trace;
 
@@ -18,8 +20,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::checking::{self, Checked};
 use crate::job::Overrides;
-use crate::meshes::stl;
-use crate::{Backend, Error, Verdict};
+use crate::{Backend, Error};
 
 const INCOMPLETE: u8 = 2;
 
@@ -28,7 +29,9 @@ const INCOMPLETE: u8 = 2;
 #[command(version, after_help = "Exit status: 0 clean, 1 some finding is an error, 2 not simulated to its end.")]
 enum Command {
     /// Cut the stock, check everything, and print findings and time
-    Check(Check),
+    Check(check::Check),
+    /// Draw the part, or the job at any moment, with no display
+    Render(Box<render::Render>),
     /// Give machining time and cost, without cutting
     Time(time::Quote),
     /// Fit a machine file to measured times
@@ -50,18 +53,6 @@ struct Common {
     backend: BackendName,
 }
 
-#[derive(clap::Args)]
-struct Check {
-    #[command(flatten)]
-    common: Common,
-    /// Also write the report as JSON; with -, only that, to standard output
-    #[arg(long, value_name = "FILE")]
-    json: Option<PathBuf>,
-    /// Also write the cut stock as a binary STL
-    #[arg(long, value_name = "FILE")]
-    stl: Option<PathBuf>,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 enum BackendName {
     /// A real GPU if there is one; else, or if it fails, the CPU
@@ -74,6 +65,7 @@ enum BackendName {
 pub fn command_line() -> ExitCode {
     ExitCode::from(match Command::parse() {
         Command::Check(check) => check.run(),
+        Command::Render(render) => render.run(),
         Command::Time(time) => time.run(),
         Command::Calibrate(calibrate) => calibrate.run().map_or_else(|error| complain(&error), |()| 0),
         Command::Init(init) => init.run().map_or_else(|error| complain(&error), |()| 0),
@@ -99,46 +91,26 @@ fn unless_closed(result: io::Result<()>) -> Result<(), Error> {
     }
 }
 
-impl Check {
-    fn run(&self) -> u8 {
-        // It shows only on a terminal.
-        let bar = ProgressBar::new(1000).with_message("reading");
-        bar.set_style(
-            ProgressStyle::with_template("{spinner} {msg:8} {wide_bar} {percent:>3}%").unwrap_or(bar.style()),
-        );
-        if !bar.is_hidden() {
-            bar.enable_steady_tick(Duration::from_millis(100));
-        }
-        let backend = match self.common.backend {
+/// It shows only on a terminal.
+fn progress_bar() -> ProgressBar {
+    let bar = ProgressBar::new(1000).with_message("reading");
+    bar.set_style(ProgressStyle::with_template("{spinner} {msg:8} {wide_bar} {percent:>3}%").unwrap_or(bar.style()));
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
+    bar
+}
+
+impl Common {
+    fn check(&self, bar: &ProgressBar) -> Checked {
+        let backend = match self.backend {
             BackendName::Auto => Backend::Auto,
             BackendName::Gpu => Backend::Gpu,
             BackendName::Cpu => Backend::Cpu,
         };
-        let progress = |share: f64| {
+        checking::check(&self.job, &self.overrides, backend, &|share| {
             bar.set_message(if share < 1.0 { "cutting" } else { "checking" });
             bar.set_position((share * 1000.0) as u64);
-        };
-        let Checked { mut report, stock, mut inputs } =
-            checking::check(&self.common.job, &self.common.overrides, backend, &progress);
-        let mut failures = Vec::new();
-        if let (Some(path), Some(stock)) = (&self.stl, &stock) {
-            bar.set_message("meshing");
-            failures.extend(output::write_whole(path, output::STL, &inputs, |file| stl::write(stock, file)).err());
-            inputs.push(path.clone());
-        }
-        bar.finish_and_clear();
-        if report.error.is_none() {
-            report.error = failures.pop();
-        }
-
-        if let Some(path) = &self.json {
-            failures
-                .extend(output::write_or_print(path, output::JSON, &inputs, |out| output::json(out, &report)).err());
-        }
-        if !self.json.as_deref().is_some_and(output::is_standard) {
-            failures.extend(unless_closed(write!(anstream::stdout(), "{}", terminal::report(&report))).err());
-        }
-        let complaints = report.error.iter().chain(&failures).map(complain).max();
-        complaints.unwrap_or(u8::from(report.verdict() == Verdict::Faulty))
+        })
     }
 }

@@ -15,9 +15,16 @@ pub(super) struct Format {
     opening: &'static [u8],
 }
 
+/// Writes a file's contents.
+pub(super) type Fill<'a> = &'a dyn Fn(&mut BufWriter<&File>) -> io::Result<()>;
+
 pub(super) const JSON: Format = Format { extension: "json", opening: b"{" };
 pub(super) const CSV: Format = Format { extension: "csv", opening: b"job," };
 pub(super) const STL: Format = Format { extension: "stl", opening: b"Proveout" };
+pub(super) const GLTF: Format = Format { extension: "glb", opening: b"glTF" };
+pub(super) const PNG: Format = Format { extension: "png", opening: b"\x89PNG" };
+pub(super) const GIF: Format = Format { extension: "gif", opening: b"GIF8" };
+pub(super) const HTML: Format = Format { extension: "html", opening: b"<!doctype html><!-- Proveout" };
 
 fn starts_with(path: &Path, opening: &[u8]) -> bool {
     let mut start = vec![0; opening.len()];

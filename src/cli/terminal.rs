@@ -45,22 +45,28 @@ pub(super) fn error(error: &Error) -> String {
     diagnostic(Level::ERROR, None, &error.message, error.file.as_deref(), error.excerpt.as_deref(), &[])
 }
 
+pub(super) fn warning(message: &str) -> String {
+    diagnostic(Level::WARNING, None, message, None, None, &[])
+}
+
+pub(crate) fn axes(finding: &Finding) -> Option<String> {
+    let axes = finding.axes.as_ref()?;
+    let positions = AxisName::ALL.iter().filter_map(|name| Some(format!("{name}{:.3}", axes.get(&name.to_string())?)));
+    Some(positions.collect::<Vec<_>>().join(" "))
+}
+
 pub(super) fn finding(finding: &Finding) -> String {
     let level = if finding.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
     let excerpt =
         finding.line.zip(finding.block.clone()).map(|(line, text)| Excerpt { line, mark: 0..text.len(), text });
     let until = finding.last_line.map_or(String::new(), |line| format!(", and on until line {line}"));
     let place = finding.at.map(|at| format!("at {} in the job{until}", point(&at)));
-    let axes = finding.axes.as_ref().map(|axes| {
-        let positions =
-            AxisName::ALL.iter().filter_map(|name| Some(format!("{name}{:.3}", axes.get(&name.to_string())?)));
-        format!("machine axes: {}", positions.collect::<Vec<_>>().join(" "))
-    });
+    let axes = axes(finding).map(|axes| format!("machine axes: {axes}"));
     let notes: Vec<String> = place.into_iter().chain(axes).collect();
     diagnostic(level, Some(&finding.kind), &finding.message, finding.file.as_deref(), excerpt.as_ref(), &notes) + "\n\n"
 }
 
-pub(super) fn stops(time: &Time) -> Option<(String, String)> {
+pub(crate) fn stops(time: &Time) -> Option<(String, String)> {
     let text = format!("{} programmed and {} optional, not timed", time.stops, time.optional_stops);
     (time.stops + time.optional_stops > 0).then(|| ("Stops".into(), text))
 }
@@ -70,7 +76,7 @@ pub(super) fn labelled(rows: &[(String, String)]) -> String {
     rows.iter().map(|(label, value)| format!("{bold}{label:>11}{bold:#}  {}\n", printable(value))).collect()
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
@@ -106,7 +112,7 @@ fn tools(report: &Report) -> String {
 pub(super) fn report(report: &Report) -> String {
     let (errors, warnings): (Vec<&Finding>, Vec<&Finding>) =
         report.findings.iter().partition(|it| it.severity == Severity::Error);
-    let mut text: String = errors.iter().chain(&warnings).take(MOST_SHOWN).map(|it| finding(it)).collect();
+    let mut text: String = report.errors_first().take(MOST_SHOWN).map(finding).collect();
     if report.findings.len() > MOST_SHOWN {
         text += &format!("... and {} more. --json lists them all.\n\n", report.findings.len() - MOST_SHOWN);
     }

@@ -1,0 +1,72 @@
+//! What a picture must hold, and from where a finding is best seen.
+
+use proveout_engine::view::{Prop, Ray};
+use proveout_engine::{Finding, Kind, Part, Who};
+use proveout_kinematics::{Bounds, Vec3};
+
+use super::camera::corners;
+use super::look::View;
+use super::stage::Stage;
+
+/// So much of a holder is in the picture, above its face.
+const HOLDER_MM: f64 = 14.0;
+/// A picture of a finding holds at most so much round it.
+const AROUND_FINDING_MM: f64 = 110.0;
+
+pub(super) fn involved(found: &Finding) -> Vec<Who> {
+    match found.kind {
+        Kind::Collision(between) | Kind::NearMiss(between) => between.to_vec(),
+        Kind::RapidCut | Kind::SpindleOff | Kind::Gouge | Kind::Pole(_) => vec![Who::Tool(Part::Cutter)],
+        _ => Vec::new(),
+    }
+}
+
+fn within(points: impl IntoIterator<Item = Vec3>, bounds: Bounds) -> impl Iterator<Item = Vec3> {
+    points.into_iter().map(move |point| point.sup(&bounds.min).inf(&bounds.max))
+}
+
+/// A tool's working end, unless it is far from the stock.
+pub(super) fn tool_points(tool: &[Prop], stock: &Bounds) -> Vec<Vec3> {
+    let ends = tool.iter().filter(|prop| prop.who != Who::Tool(Part::Holder)).map(|prop| prop.bounds);
+    let Some(ends) = ends.reduce(|a, b| a.union(&b)) else { return Vec::new() };
+    let near = stock.grown(&Vec3::repeat(0.7 * stock.size().max().max(40.0)));
+    let top = tool.iter().find(|prop| prop.who == Who::Tool(Part::Holder)).map(|prop| prop.bounds.centre());
+    let holder = top.map(|top| within([top], ends.grown(&Vec3::repeat(HOLDER_MM)))).into_iter().flatten();
+    if ends.overlaps(&near) { within(corners(&ends).into_iter().chain(holder), near).collect() } else { Vec::new() }
+}
+
+/// The stock, and the fixtures as far as they leave it large enough to see.
+pub(super) fn work_points(stage: &Stage, stock: Vec<Vec3>) -> Vec<Vec3> {
+    let blank = stage.stock.blank_bounds();
+    let near = blank.grown(&Vec3::repeat(1.1 * blank.size().max()));
+    let fixtures = stage.props.iter().filter(|prop| matches!(prop.who, Who::Fixture(_)) && prop.bounds.overlaps(&near));
+    let mut points = if stock.is_empty() { corners(&blank).to_vec() } else { stock };
+    points.extend(within(fixtures.flat_map(|prop| corners(&prop.bounds)), near));
+    points
+}
+
+/// The stock near a finding, and the tool.
+pub(super) fn finding_points(stage: &Stage, found: &Finding, tool: &[Prop]) -> Vec<Vec3> {
+    let (blank, spot) = (stage.stock.blank_bounds(), Bounds::around([found.at]));
+    let around = spot.grown(&Vec3::repeat(AROUND_FINDING_MM));
+    // An axis runs out of travel far from the work, and the picture should say how far.
+    let stock =
+        if blank.overlaps(&around) { within(corners(&blank), around).collect() } else { corners(&blank).to_vec() };
+    let spot = spot.grown(&Vec3::repeat(0.08 * Bounds::around(stock.iter().copied()).size().max()));
+    [stock, corners(&spot).to_vec(), tool_points(tool, &around)].concat()
+}
+
+/// Of some views, the first from which least lies in front of a point.
+pub(super) fn view_of(stage: &Stage, at: &Vec3) -> View {
+    let (mut caster, reach_mm) = (stage.stock.caster(), stage.bounds().size().norm());
+    let turns = [0.0, -70.0, 110.0, 180.0, -35.0, 55.0, 145.0, -125.0];
+    let views = [View::USUAL.elevation, 15.0, 55.0]
+        .into_iter()
+        .flat_map(|it| turns.map(|turn| View::new(View::USUAL.azimuth + turn, it)));
+    let costs = views.zip(0..).map(|(view, place)| {
+        let ray = Ray { from: *at, direction: -Vec3::from(view.job_from_view().column(2)), range: [-reach_mm, 0.0] };
+        let hidden_mm = stage.cast(&mut caster, &ray).map_or(0.0, |met| -met.distance);
+        (view, hidden_mm.max(3.0) * (1.0 + 0.04 * f64::from(place)))
+    });
+    costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(View::USUAL, |(view, _)| view)
+}
