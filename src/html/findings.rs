@@ -110,7 +110,7 @@ fn article(number: usize, finding: &Finding, picture: &str, listing: &Listing) -
 }
 
 /// Assumptions have a section of their own.
-pub(super) fn articles(report: &Report, studio: Option<&Studio>, listing: &Listing) -> io::Result<String> {
+pub(super) fn articles<'a>(report: &'a Report, studio: Option<&Studio<'a>>, listing: &Listing) -> io::Result<String> {
     let all: Vec<(usize, &Finding)> =
         (1..).zip(report.errors_first()).filter(|(_, it)| it.kind != "assumption").collect();
     let listed = &all[..all.len().min(MOST_LISTED)];

@@ -58,11 +58,12 @@ pub(super) fn shade(material: &Material, normal: &Seen, eye: &Seen, [sky, key]: 
     let sheen =
         key * (0.3 * lobe(&KEY, 4) + 0.5 * lobe(&KEY, 32)) + sky * (0.28 * lobe(&FILL, 12) + 0.3 * lobe(&overhead, 6));
     let lit = diffuse * (1.0 - 0.24 * gloss);
-    material.colour.map(|part| {
+    let channel = |part: u8| {
         let own = LINEAR[usize::from(part)];
         let light = own * lit + gloss * sheen * (0.12 + 0.88 * own);
         ENCODED[((light.sqrt() * 1024.0) as usize).min(2047)]
-    })
+    };
+    [channel(material.colour[0]), channel(material.colour[1]), channel(material.colour[2])]
 }
 
 /// How dark the ground is.

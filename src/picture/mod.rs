@@ -9,6 +9,8 @@ mod legend;
 mod light;
 pub(crate) mod look;
 mod paint;
+mod sample;
+mod shadows;
 mod sheet;
 mod stage;
 mod toolpath;

@@ -56,16 +56,12 @@ impl Stage<'_> {
         standing.map(|prop| prop.bounds.min.z).fold(self.stock.blank_bounds().min.z, f64::min)
     }
 
-    /// A ray before and after the removed corner.
-    fn kept(&self, ray: &Ray) -> [Option<Ray>; 2] {
-        let [near, far] = ray.range;
-        match self.removed.and_then(|removed| removed.clip(&ray.at(near), &(ray.direction * (far - near)))) {
-            None => [Some(*ray), None],
-            Some(shares) => {
-                let [enters, leaves] = shares.map(|share| near + (far - near) * share);
-                [[near, enters], [leaves, far]].map(|range| (range[0] < range[1]).then_some(Ray { range, ..*ray }))
-            }
-        }
+    /// What a ray meets before the removed corner, or else after it.
+    #[inline(always)]
+    fn on_kept<T>(&self, ray: &Ray, mut meet: impl FnMut(&Ray) -> Option<T>) -> Option<T> {
+        let Some([enters, leaves]) = self.removed.and_then(|removed| ray.through(&removed)) else { return meet(ray) };
+        meet(&Ray { range: [ray.range[0], enters], ..*ray })
+            .or_else(|| meet(&Ray { range: [leaves, ray.range[1]], ..*ray }))
     }
 
     /// The normal of the section that a point lies on.
@@ -76,11 +72,10 @@ impl Stage<'_> {
     }
 
     pub fn cast(&self, caster: &mut Caster, ray: &Ray) -> Option<Met> {
-        let kept = self.kept(ray);
-        let mut nearest = kept.iter().flatten().find_map(|ray| caster.cast(ray)).map(|hit| (Who::Stock, hit));
+        let mut nearest = self.on_kept(ray, |ray| caster.cast(ray)).map(|hit| (Who::Stock, hit));
         for prop in &self.props {
             let hit = match is_sectioned(prop.who) {
-                true => kept.iter().flatten().find_map(|ray| prop.cast(ray, self.removed.is_some())),
+                true => self.on_kept(ray, |ray| prop.cast(ray, self.removed.is_some())),
                 false => prop.cast(ray, false),
             };
             // A cutter lies on the faces that it has just made, and the one in front must not be left to rounding.
@@ -96,14 +91,13 @@ impl Stage<'_> {
 
     /// How far light gets. With no caster the stock counts as a cell or so larger than it is.
     pub fn clear_run(&self, mut exact: Option<&mut Caster>, ray: &Ray) -> Option<f64> {
-        let kept = self.kept(ray);
-        let on_stock = kept.iter().flatten().find_map(|ray| match &mut exact {
+        let on_stock = self.on_kept(ray, |ray| match &mut exact {
             Some(caster) => caster.cast(ray).map(|hit| hit.distance),
             None => self.stock.clear_run(ray),
         });
         on_stock.or_else(|| {
             let on_prop = |prop: &&Prop| match is_sectioned(prop.who) {
-                true => kept.iter().flatten().find_map(|ray| prop.cast(ray, false)),
+                true => self.on_kept(ray, |ray| prop.cast(ray, false)),
                 false => prop.cast(ray, false),
             };
             self.props.iter().find_map(on_prop).map(|hit| hit.distance)

@@ -3,9 +3,10 @@
 use proveout_kinematics::{Bounds, Vec3};
 use rayon::prelude::*;
 
-use super::cell::Cell;
+use super::cell::{Cell, Normals};
 use super::ends::Ends;
 use super::occupancy::Occupancy;
+use super::walk::Walk;
 use super::{Hit, Ray};
 use crate::solid::Vec3f;
 use crate::stock::Stock;
@@ -21,6 +22,10 @@ pub struct StockView<'a> {
     stock: &'a Stock,
     ends: Ends<'a>,
     occupancy: Occupancy,
+    /// The lattice's, in the job frame.
+    corner: Vec3,
+    /// Where rays are followed.
+    reach: Option<Bounds>,
     /// Round what is left, in the job frame. `None` if nothing is.
     pub bounds: Option<Bounds>,
     /// Round the faces that have been cut.
@@ -46,7 +51,11 @@ impl<'a> StockView<'a> {
             .map(of_tile)
             .reduce(|| [Bounds::EMPTY; 2], |a, b| [a[0].union(&b[0]), a[1].union(&b[1])]);
         let [bounds, cut_bounds] = [uncut.union(&cut), cut].map(|it| Some(it).filter(|it| it.min.x <= it.max.x));
-        Self { stock, occupancy: Occupancy::new(&ends), ends, bounds, cut_bounds }
+        let (corner, pitch) = (grid.in_job(&Vec3f::from_fn(|axis, _| ends.to_stock(axis, 0))), f64::from(grid.pitch));
+        let far = corner + Vec3::from(grid.counts.map(|count| (count + 1) as f64 * pitch));
+        let reach = bounds.map(|it| it.grown(&Vec3::repeat(1.5 * pitch)));
+        let reach = reach.map(|it| Bounds { min: it.min.sup(&corner), max: it.max.inf(&far) });
+        Self { stock, occupancy: Occupancy::new(&ends), corner, reach, ends, bounds, cut_bounds }
     }
 
     pub fn pitch_mm(&self) -> f64 {
@@ -79,89 +88,32 @@ impl<'a> StockView<'a> {
 
     /// One for each thread.
     pub fn caster(&self) -> Caster<'_> {
-        Caster { view: self, cells: Vec::new() }
+        Caster { view: self, cells: Vec::new(), normals: Normals::default() }
     }
 
+    #[inline(always)]
     fn walk(&self, ray: &Ray) -> Option<Walk> {
-        let (grid, pitch) = (&self.stock.grid, self.pitch_mm());
-        let corner = grid.in_job(&Vec3f::from_fn(|axis, _| self.ends.to_stock(axis, 0)));
-        let size = Vec3::from(grid.counts.map(|count| (count + 1) as f64 * pitch));
-        let reach = self.bounds?.grown(&Vec3::repeat(1.5 * pitch));
-        let [start_mm, end_mm] =
-            ray.through(&Bounds { min: reach.min.sup(&corner), max: reach.max.inf(&(corner + size)) })?;
-        let from: Vec3f = ((ray.at(start_mm) - corner) / pitch).cast();
-        let direction: Vec3f = ray.direction.cast::<f32>().map(|it| if it.abs() < 1e-12 { 1e-12 } else { it });
-        Some(Walk {
-            cell: [0, 1, 2].map(|axis| (from[axis] as i32).clamp(0, grid.counts[axis] as i32)),
-            last: grid.counts.map(|count| count as i32),
-            pace: direction.map(f32::recip),
-            length: ((end_mm - start_mm) / pitch) as f32,
-            done: 0.0,
+        let [start_mm, end_mm] = ray.through(self.reach.as_ref()?)?;
+        let per_mm = 1.0 / self.pitch_mm();
+        Some(Walk::new(
+            (ray.at(start_mm) - self.corner) * per_mm,
+            &ray.direction,
+            (end_mm - start_mm) * per_mm,
             start_mm,
-            from,
-            direction,
-        })
+            self.stock.grid.counts,
+        ))
     }
 
     /// How far a ray gets before it comes within a cell of material. Rough, and several times quicker than a cast.
     pub fn clear_run(&self, ray: &Ray) -> Option<f64> {
         let mut walk = self.walk(ray)?;
-        if walk.start_mm == ray.range[0] && self.ends.is_solid(walk.cell) {
+        if walk.start_mm == ray.range[0] && self.ends.is_solid(walk.cell()) {
             return Some(walk.start_mm);
         }
-        while let Some(shift) = self.occupancy.clear_cube(walk.cell) {
-            walk.leave(shift, walk.exit(shift))?;
+        while let Some(shift) = self.occupancy.clear_cube(walk.cell()) {
+            walk.leave(shift)?;
         }
         Some(walk.start_mm + f64::from(walk.done) * self.pitch_mm())
-    }
-}
-
-/// A ray on its way through the lattice, in lattice coordinates.
-struct Walk {
-    from: Vec3f,
-    direction: Vec3f,
-    pace: Vec3f,
-    start_mm: f64,
-    length: f32,
-    done: f32,
-    cell: [i32; 3],
-    last: [i32; 3],
-}
-
-impl Walk {
-    /// Where it leaves the cube of side `1 << shift` that it is in, and along which axis.
-    #[inline]
-    fn exit(&self, shift: u32) -> (f32, usize) {
-        let [x, y, z] = [0, 1, 2].map(|axis| {
-            let wall = ((self.cell[axis] >> shift) + i32::from(self.direction[axis] > 0.0)) << shift;
-            (wall as f32 - self.from[axis]) * self.pace[axis]
-        });
-        let first = if y < x { (y, 1) } else { (x, 0) };
-        if z < first.0 { (z, 2) } else { first }
-    }
-
-    /// `None` at its end.
-    #[inline]
-    fn leave(&mut self, shift: u32, (exit, through): (f32, usize)) -> Option<()> {
-        self.done = self.done.max(exit);
-        for axis in 0..3 {
-            let (cell, forward) = (self.cell[axis], self.direction[axis] > 0.0);
-            let (low, reached) = (cell >> shift << shift, (self.from[axis] + self.direction[axis] * self.done) as i32);
-            let high = low + (1 << shift) - 1;
-            // Rounding must never take it back.
-            self.cell[axis] = match (axis == through, forward) {
-                (true, true) => high + 1,
-                (true, false) => low - 1,
-                (false, true) => reached.max(cell).min(high).min(self.last[axis]),
-                (false, false) => reached.min(cell).max(low),
-            };
-        }
-        (self.done < self.length && (0..=self.last[through]).contains(&self.cell[through])).then_some(())
-    }
-
-    /// Where it is, from the lowest corner of a cell.
-    fn within(&self, cell: [i32; 3]) -> Vec3f {
-        self.from - Vec3f::from(cell.map(|it| it as f32)) + self.direction * self.done
     }
 }
 
@@ -169,14 +121,17 @@ impl Walk {
 pub struct Caster<'a> {
     view: &'a StockView<'a>,
     cells: Vec<Cell>,
+    normals: Normals,
 }
 
 impl Caster<'_> {
     fn cell(&mut self, name: [i32; 3]) -> &Cell {
-        self.cells.resize_with(KEPT_CELLS, Cell::default);
+        if self.cells.is_empty() {
+            self.cells.resize_with(KEPT_CELLS, Cell::default);
+        }
         let cell = &mut self.cells[(name[0] as usize + 37 * name[1] as usize + 419 * name[2] as usize) % KEPT_CELLS];
         if cell.name != Some(name) {
-            cell.load(self.view.stock, &self.view.ends, name);
+            cell.load(self.view.stock, &self.view.ends, name, &mut self.normals);
         }
         cell
     }
@@ -186,21 +141,22 @@ impl Caster<'_> {
         let mut walk = view.walk(ray)?;
         let (mut before, mut is_first) = (None, walk.start_mm == ray.range[0]);
         let (name, plane) = loop {
-            let clear = view.occupancy.clear_cube(walk.cell);
-            let (shift, exit) = (clear.unwrap_or(0), walk.exit(clear.unwrap_or(0)));
+            let clear = view.occupancy.clear_cube(walk.cell());
+
             if clear.is_none() {
-                let length = exit.0.min(walk.length) - walk.done;
-                if let Some((run, plane)) = self.cell(walk.cell).enter(&walk.within(walk.cell), &walk.direction, length)
+                let length = walk.exit(0).min(walk.length) - walk.done;
+                if let Some((run, plane)) =
+                    self.cell(walk.cell()).enter(&walk.within(walk.cell()), &walk.direction, length)
                 {
                     walk.done += run;
-                    break (Some(walk.cell).filter(|_| plane.is_some() || !is_first), plane);
+                    break (Some(walk.cell()).filter(|_| plane.is_some() || !is_first), plane);
                 }
-            } else if (is_first || before.is_some()) && view.ends.is_solid(walk.cell) {
+            } else if (is_first || before.is_some()) && view.ends.is_solid(walk.cell()) {
                 // It starts inside, or has slipped in between the planes of two cells.
                 break (before, None);
             }
-            (before, is_first) = (clear.is_none().then_some(walk.cell), false);
-            walk.leave(shift, exit)?;
+            (before, is_first) = (clear.is_none().then_some(walk.cell()), false);
+            walk.leave(clear.unwrap_or(0))?;
         };
         let distance = walk.start_mm + f64::from(walk.done) * view.pitch_mm();
         let Some(name) = name else { return Some(Hit { distance, normal: None, step: None }) };

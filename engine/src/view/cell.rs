@@ -65,8 +65,24 @@ fn outward(stock: &Stock, made_by: u32, point: &Vec3f, hint: &Vec3f) -> Vec3f {
     normal * normal.dot(hint).signum()
 }
 
+/// The last few points, and their normals. Where a convex solid touches a tangent plane twice, it is flat in between.
+#[derive(Default)]
+pub(super) struct Normals([Option<(u32, Vec3f, Vec3f)>; 8]);
+
+impl Normals {
+    fn outward(&mut self, stock: &Stock, made_by: u32, point: &Vec3f, hint: &Vec3f) -> Vec3f {
+        let (known, apart) = (&mut self.0[made_by as usize % 8], (0.3 * stock.grid.pitch).powi(2));
+        let is_flat =
+            |normal: &Vec3f, step: Vec3f| step.norm_squared() > apart && normal.dot(&step).powi(2) < 1e-8 * apart;
+        match *known {
+            Some((by, at, normal)) if by == made_by && normal.dot(hint) > 0.0 && is_flat(&normal, point - at) => normal,
+            _ => known.insert((made_by, *point, outward(stock, made_by, point, hint))).2,
+        }
+    }
+}
+
 impl Cell {
-    pub fn load(&mut self, stock: &Stock, ends: &Ends, name: [i32; 3]) {
+    pub fn load(&mut self, stock: &Stock, ends: &Ends, name: [i32; 3], normals: &mut Normals) {
         (self.name, self.crossing_count, self.plane_count, self.piece_count) = (Some(name), 0, 0, 0);
         self.corner = Vec3f::from_fn(|axis, _| ends.to_stock(axis, name[axis]));
         let pitch = stock.grid.pitch;
@@ -83,7 +99,7 @@ impl Cell {
                     if cell == name[along] {
                         at[along] = (end.at - self.corner[along]) / pitch;
                         let hint = Vec3f::ith(along, if index % 2 == 0 { -1.0 } else { 1.0 });
-                        let normal = outward(stock, end.made_by, &(self.corner + at * pitch), &hint);
+                        let normal = normals.outward(stock, end.made_by, &(self.corner + at * pitch), &hint);
                         self.add(
                             at,
                             if normal.dot(&hint) > -0.02 && normal != Vec3f::zeros() { normal } else { hint },

@@ -97,7 +97,7 @@ impl<'a> Ends<'a> {
             return &[];
         }
         let [first, width] = self.layout[along];
-        self.tiles[first + ray[1] / TILE * width + ray[0] / TILE].of(ray.map(|it| it % TILE))
+        self.tiles[first + ray[1] / TILE * width + ray[0] / TILE].of([ray[0] % TILE, ray[1] % TILE])
     }
 
     /// For a cell with no surface in it.

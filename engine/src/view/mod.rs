@@ -12,8 +12,9 @@ mod facets;
 mod occupancy;
 mod props;
 mod timeline;
+mod walk;
 
-use proveout_kinematics::Vec3;
+use proveout_kinematics::{Bounds, Vec3};
 
 pub use caster::{Caster, StockView};
 pub use facets::Facets;
@@ -31,15 +32,22 @@ pub struct Ray {
 }
 
 impl Ray {
+    #[inline(always)]
     pub fn at(&self, distance: f64) -> Vec3 {
         self.from + self.direction * distance
     }
 
     /// The part of its range that lies in a box.
-    fn through(&self, bounds: &proveout_kinematics::Bounds) -> Option<[f64; 2]> {
-        let [near, far] = self.range;
-        let shares = (near < far).then(|| bounds.clip(&self.at(near), &(self.direction * (far - near))))??;
-        Some(shares.map(|share| near + (far - near) * share))
+    #[inline(always)]
+    pub fn through(&self, bounds: &Bounds) -> Option<[f64; 2]> {
+        let [mut near, mut far] = self.range;
+        for axis in 0..3 {
+            let pace = 1.0 / self.direction[axis];
+            let (a, b) = ((bounds.min[axis] - self.from[axis]) * pace, (bounds.max[axis] - self.from[axis]) * pace);
+            let (enters, leaves) = if pace < 0.0 { (b, a) } else { (a, b) };
+            (near, far) = (if enters > near { enters } else { near }, if leaves < far { leaves } else { far });
+        }
+        (near < far).then_some([near, far])
     }
 }
 

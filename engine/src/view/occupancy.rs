@@ -9,10 +9,38 @@ use super::ends::Ends;
 use crate::stock::grid::{TILE, across};
 use crate::stock::tile::rays;
 
+/// 4 × 4 × 4 parts, and a bit for each that has any surface in it.
+struct Node<T> {
+    used: AtomicU64,
+    parts: [T; 64],
+}
+
 /// 16³ cells.
-type Brick = [AtomicU64; 64];
+type Brick = Node<AtomicU64>;
 /// 64³ cells.
-type Chunk = [OnceLock<Box<Brick>>; 64];
+type Chunk = Node<OnceLock<Box<Brick>>>;
+
+impl<T: Default> Node<T> {
+    fn new() -> Box<Self> {
+        Box::new(Self { used: AtomicU64::new(0), parts: std::array::from_fn(|_| T::default()) })
+    }
+
+    fn mark(&self, place: usize) -> &T {
+        raise(&self.used, 1 << place);
+        &self.parts[place]
+    }
+}
+
+fn raise(word: &AtomicU64, bits: u64) {
+    if word.load(Relaxed) & bits != bits {
+        word.fetch_or(bits, Relaxed);
+    }
+}
+
+/// 1 if the 2 × 2 × 2 bits round a place are all clear.
+fn is_eighth_clear(word: u64, place: usize) -> u32 {
+    u32::from(word >> (place & 0b10_1010) & 0x0033_0033 == 0)
+}
 
 pub(super) struct Occupancy {
     counts: [usize; 3],
@@ -60,28 +88,28 @@ impl Occupancy {
         tree
     }
 
-    fn chunk(&self, cell: [i32; 3]) -> &OnceLock<Box<Chunk>> {
-        let [x, y, z] = cell.map(|it| it as usize >> 6);
-        &self.chunks[(z * self.counts[1] + y) * self.counts[0] + x]
+    #[inline(always)]
+    fn chunk(&self, [x, y, z]: [i32; 3]) -> &OnceLock<Box<Chunk>> {
+        &self.chunks[((z >> 6) as usize * self.counts[1] + (y >> 6) as usize) * self.counts[0] + (x >> 6) as usize]
     }
 
     fn set(&self, cell: [i32; 3], bits: u64) {
-        let chunk = self.chunk(cell).get_or_init(|| Box::new(std::array::from_fn(|_| OnceLock::new())));
-        let brick = chunk[place(cell, 4)].get_or_init(|| Box::new(std::array::from_fn(|_| AtomicU64::new(0))));
-        let word = &brick[place(cell, 2)];
-        if word.load(Relaxed) & bits != bits {
-            word.fetch_or(bits, Relaxed);
-        }
+        let brick = self.chunk(cell).get_or_init(Node::new).mark(place(cell, 4)).get_or_init(Node::new);
+        raise(brick.mark(place(cell, 2)), bits);
     }
 
     /// The largest cube round a cell with no surface in it, as a power of two. `None` if the cell has some.
-    #[inline]
+    #[inline(always)]
     pub fn clear_cube(&self, cell: [i32; 3]) -> Option<u32> {
         let Some(chunk) = self.chunk(cell).get() else { return Some(6) };
-        let Some(brick) = chunk[place(cell, 4)].get() else { return Some(4) };
-        match brick[place(cell, 2)].load(Relaxed) {
-            0 => Some(2),
-            word => (word >> place(cell, 0) & 1 == 0).then_some(0),
+        let Some(brick) = chunk.parts[place(cell, 4)].get() else {
+            return Some(4 + is_eighth_clear(chunk.used.load(Relaxed), place(cell, 4)));
+        };
+        let used = brick.used.load(Relaxed);
+        if used >> place(cell, 2) & 1 == 0 {
+            return Some(2 + is_eighth_clear(used, place(cell, 2)));
         }
+        let word = brick.parts[place(cell, 2)].load(Relaxed);
+        (word >> place(cell, 0) & 1 == 0).then_some(is_eighth_clear(word, place(cell, 0)))
     }
 }

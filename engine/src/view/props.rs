@@ -21,6 +21,8 @@ pub struct Prop {
     pub who: Who,
     /// In the job frame.
     pub bounds: Bounds,
+    /// A little larger, so that a ray enters it outside the solid.
+    reach: Bounds,
     shape: Shape,
     job_from_own: Frame,
 }
@@ -55,7 +57,8 @@ impl Prop {
     fn new(who: Who, shape: Shape, own: Bounds, job_from_own: Frame) -> Self {
         let corner =
             |bits: usize| Vec3::from_fn(|axis, _| if bits >> axis & 1 == 0 { own.min[axis] } else { own.max[axis] });
-        Self { who, bounds: Bounds::around((0..8).map(|bits| job_from_own.place(&corner(bits)))), shape, job_from_own }
+        let bounds = Bounds::around((0..8).map(|bits| job_from_own.place(&corner(bits))));
+        Self { who, bounds, reach: bounds.grown(&Vec3::repeat(10.0 * ON_SURFACE_MM)), shape, job_from_own }
     }
 
     fn of_form(who: Who, form: Form, job_from_own: Frame) -> Self {
@@ -91,7 +94,7 @@ impl Prop {
 
     /// A mesh is only asked whether the ray starts inside it if it `may_start_inside`, which is slow to tell.
     pub fn cast(&self, ray: &Ray, may_start_inside: bool) -> Option<Hit> {
-        let range = ray.through(&self.bounds.grown(&Vec3::repeat(10.0 * ON_SURFACE_MM)))?;
+        let range = ray.through(&self.reach)?;
         let Frame { turn, origin } = &self.job_from_own;
         let own = Ray { from: turn.tr_mul(&(ray.from - origin)), direction: turn.tr_mul(&ray.direction), range };
         let inside = Some(Hit { distance: range[0], normal: None, step: None });
