@@ -29,15 +29,18 @@ pub(crate) fn write(
     tool_names: &[String],
     out: &mut impl Write,
 ) -> io::Result<()> {
-    let surface = stock.surface_by_tool(path);
+    write_surface(&stock.surface_by_tool(path), tool_names, out)
+}
+
+fn write_surface(surface: &Surface, tool_names: &[String], out: &mut impl Write) -> io::Result<()> {
     let mut by_tool: BTreeMap<Option<u16>, Vec<usize>> = BTreeMap::new();
     surface.tools.iter().enumerate().for_each(|(triangle, tool)| by_tool.entry(*tool).or_default().push(triangle));
-    let (mut file, normals) = (File::default(), shading::corner_normals(&surface));
+    let (mut file, normals) = (File::default(), shading::corner_normals(surface));
     let mut colours = TOOL_COLOURS.into_iter().cycle();
     for (tool, triangles) in by_tool {
         let name = tool.map_or("uncut", |tool| tool_names.get(usize::from(tool)).map_or("tool", String::as_str));
         file.add_material(name, tool.and_then(|_| colours.next()).unwrap_or(BLANK_COLOUR));
-        file.add_primitive(&surface, &normals, &triangles);
+        file.add_primitive(surface, &normals, &triangles);
     }
     file.write(out)
 }
@@ -129,5 +132,73 @@ impl File {
             out.write_all(&[(bytes.len() as u32).to_le_bytes(), *kind].concat())?;
             out.write_all(bytes)
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::Vector3;
+    use proveout_engine::Volume;
+    use proveout_kinematics::Bounds;
+
+    use super::*;
+
+    fn block() -> Surface {
+        let bounds = Bounds { min: [0.0, 0.0, -10.0].into(), max: [40.0, 20.0, 0.0].into() };
+        Stock::new(Volume::Box(bounds), 0.5).unwrap().surface_by_tool(&proveout_engine::Path::new(Vec::new()))
+    }
+
+    /// The document, and the words that follow it.
+    fn written(surface: &Surface) -> (Value, Vec<u32>) {
+        let mut bytes = Vec::new();
+        write_surface(surface, &["T1".into(), "T\"2".into()], &mut bytes).unwrap();
+        let words: Vec<u32> = bytes.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+        assert!(bytes.starts_with(b"glTF") && words[1] == 2 && words[2] as usize == bytes.len());
+        let end = 20 + words[3] as usize;
+        (serde_json::from_slice(&bytes[20..end]).unwrap(), words.into_iter().skip(end / 4 + 2).collect())
+    }
+
+    #[test]
+    fn a_block_is_in_metres_with_y_up_and_sharp_edges_and_a_colour_for_its_tool() {
+        let mut surface = block();
+        for (triangle, tool) in surface.triangles.iter().zip(&mut surface.tools) {
+            *tool = triangle.iter().all(|&it| surface.vertices_mm[it as usize][2] > -1.0).then_some(1);
+        }
+        let (document, words) = written(&surface);
+        let number = |value: &Value| value.as_u64().unwrap() as usize;
+        let read = |accessor: &Value| {
+            let view = &document["bufferViews"][number(&document["accessors"][number(accessor)]["bufferView"])];
+            &words[number(&view["byteOffset"]) / 4..][..number(&view["byteLength"]) / 4]
+        };
+        let (mut volume, mut parts) = (0.0, Vec::new());
+        for primitive in document["meshes"][0]["primitives"].as_array().unwrap() {
+            let [positions, normals] = ["POSITION", "NORMAL"].map(|name| -> Vec<Vector3<f32>> {
+                read(&primitive["attributes"][name])
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|it| it.map(f32::from_bits).into())
+                    .collect()
+            });
+            for triangle in read(&primitive["indices"]).as_chunks::<3>().0 {
+                let [a, b, c] = triangle.map(|it| positions[it as usize]);
+                let normal = (b - a).cross(&(c - a)).normalize();
+                assert!(triangle.iter().all(|&it| (normals[it as usize] - normal).norm() < 1e-3));
+                volume += a.dot(&b.cross(&c)) / 6.0;
+            }
+            let low = positions.iter().fold(positions[0], |low, it| low.inf(it)).map(|it| (it * 1e4).round() as i32);
+            let name = document["materials"][number(&primitive["material"])]["name"].as_str().unwrap();
+            parts.push((name, positions.len(), low.into()));
+        }
+        assert_eq!(parts, [("uncut", 20, [0, -100, -200]), ("T\"2", 4, [0, 0, -200])]);
+        assert!((volume / 8e-6 - 1.0).abs() < 1e-3);
+    }
+
+    #[test]
+    fn nothing_left_is_an_empty_scene() {
+        let mut surface = block();
+        (surface.triangles, surface.tools) = Default::default();
+        let (document, words) = written(&surface);
+        assert!(words.is_empty() && document["scenes"] == json!([{}]) && document.get("meshes").is_none());
     }
 }

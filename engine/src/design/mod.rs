@@ -185,6 +185,16 @@ impl Comparison<'_> {
         }
         let places = [ends[0].at, ends[0].at + length / 2.0, ends[1].at].map(&point);
         let is_needed = [!is_zero(&ends[0]), length > grid.pitch || ends.iter().all(is_zero), !is_zero(&ends[1])];
+        // Most long stretches are of rays that graze the design, and stay near the faces at their own ends.
+        let is_shallow = |place: &Vec3f| {
+            let (place, mut faces) = (grid.in_job(place), ends.iter().filter(|end| end.made_by.is_none()));
+            let from_face =
+                |end: &End| (self.skin.nearest_on((end.face & !BLANK_FACE) as usize, &place) - place).norm();
+            faces.any(|end| (from_face(end) as f32) < self.threshold_mm)
+        };
+        if kind != Kind::DesignOutside && (0..3).all(|it| !is_needed[it] || is_shallow(&places[it])) {
+            return None;
+        }
         let depths = [0, 1, 2].map(|it| if is_needed[it] { self.depth_mm(kind, &places[it]) } else { 0.0 });
         let deepest =
             (0..3).max_by(|&a, &b| depths[a].total_cmp(&depths[b])).filter(|&it| depths[it] > self.threshold_mm)?;

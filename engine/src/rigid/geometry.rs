@@ -148,6 +148,12 @@ impl Skin {
         leaves.map(|triangle| Convex::Triangle(self.mesh.corners(triangle as usize)))
     }
 
+    /// The nearest point of one triangle.
+    pub fn nearest_on(&self, triangle: usize, point: &Vec3) -> Vec3 {
+        let [a, b, c] = self.mesh.corners(triangle).map(|corner| to_parry(&corner));
+        from_parry(Triangle::new(a, b, c).project_local_point(to_parry(point), true).point)
+    }
+
     /// The nearest point of the surface, if one is within reach.
     pub fn nearest(&self, point: &Vec3, reach_mm: f64) -> Option<Vec3> {
         let point = to_parry(point);

@@ -21,7 +21,13 @@ const ON_FACE: u32 = BEYOND_STEP + 4;
 const ON_EDGE: u32 = ON_FACE + 3 * 12;
 const OF_PLATE: u32 = ON_EDGE + 3;
 
-const REMEMBERED_CROSSINGS: usize = 2048;
+const SLOTS: usize = 1024;
+
+/// Where a point or cell is remembered. Those near each other get different slots.
+#[inline]
+fn slot([x, y, z]: Point) -> usize {
+    ((x & 31) | (y & 1) << 5 | (z & 15) << 6) as usize
+}
 
 /// What stands for a patch or plate in the mesh.
 #[derive(Clone, Copy, Default)]
@@ -46,13 +52,16 @@ struct Contour<'a> {
     stands: FxHashMap<Name, Stand>,
     /// Five polygons and cells ask for each, one soon after the other.
     crossings: Vec<(Name, Crossing)>,
+    /// The vertices of the latest cells that have just one. Most polygons need nothing else.
+    simple_cells: Vec<(Point, u32)>,
     last_label: u32,
 }
 
 /// The polygons of the edges that start in a square of towers.
 pub(super) fn contour(lattice: &Lattice, first: [i32; 2], width: i32) -> Piece {
-    let (signs, piece, stands) = Default::default();
-    let mut contour = Contour { lattice, signs, piece, stands, crossings: Vec::new(), last_label: 0 };
+    let (signs, piece, stands, crossings, simple_cells) = Default::default();
+    let mut contour = Contour { lattice, signs, piece, stands, crossings, simple_cells, last_label: 0 };
+    contour.simple_cells.resize(SLOTS, ([-1; 3], 0));
     for row in first[1]..lattice.counts[1].min(first[1] + width) {
         (first[0]..lattice.counts[0].min(first[0] + width)).for_each(|column| contour.tower([column, row]));
     }
@@ -71,7 +80,8 @@ impl Contour<'_> {
             return tower.plates.iter().for_each(|plate| self.polygon([left, front, plate.last[2]], 2, plate.leaving));
         }
         lattice.read([column, row], &mut self.signs);
-        self.crossings.resize(REMEMBERED_CROSSINGS, (Name { cell: [-1; 3], part: 0 }, Crossing::default()));
+        self.stands.reserve(4096_usize.saturating_sub(self.stands.len()));
+        self.crossings.resize(3 * SLOTS, (Name { cell: [-1; 3], part: 0 }, Crossing::default()));
         for z in (0..self.signs.words as i32 - 1).map(|word| 64 * word) {
             for (x, y) in (0..SIDE * SIDE).map(|it| (left + it % SIDE, front + it / SIDE)) {
                 for along in 0..3 {
@@ -88,14 +98,13 @@ impl Contour<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn crossing(&mut self, from: Point, along: usize, leaving: bool) -> Crossing {
-        let name = Name { cell: from, part: along as u32 };
-        let slot = ((from[0] & 31) | (from[1] & 1) << 5 | (from[2] & 7) << 6) as usize | along << 9;
-        if self.crossings[slot].0 != name {
-            self.crossings[slot] = (name, self.lattice.hermite.crossing(from, along, leaving));
+        let (name, known) = (Name { cell: from, part: along as u32 }, &mut self.crossings[3 * slot(from) + along]);
+        if known.0 != name {
+            *known = (name, self.lattice.hermite.crossing(from, along, leaving));
         }
-        self.crossings[slot].1
+        known.1
     }
 
     #[inline]
@@ -115,6 +124,7 @@ impl Contour<'_> {
         vertex
     }
 
+    #[inline(never)]
     fn patch(&mut self, cell: Point, pattern: u8, edge: usize) -> Stand {
         let (patches, hermite) = (&PATCHES[usize::from(pattern)], &self.lattice.hermite);
         let name = Name { cell, part: patches.of_edge[edge].into() };
@@ -134,6 +144,9 @@ impl Contour<'_> {
             stand.wall_label = hermite.label(step.made_by);
         } else {
             vertices.push(Vertex::new(name, vertex::place(crossings, hermite.stock)));
+        }
+        if patches.edges.len() == 1 && !patches.has_saddle && stand.beyond_step == 0 {
+            self.simple_cells[slot(cell)] = (cell, stand.vertex);
         }
         self.stands.insert(name, stand);
         stand
@@ -170,13 +183,29 @@ impl Contour<'_> {
     }
 
     fn polygon(&mut self, from: Point, along: usize, leaving: bool) {
+        match along {
+            0 => self.polygon_along::<0>(from, leaving),
+            1 => self.polygon_along::<1>(from, leaving),
+            _ => self.polygon_along::<2>(from, leaving),
+        }
+    }
+
+    fn polygon_along<const ALONG: usize>(&mut self, from: Point, leaving: bool) {
+        let along = ALONG;
         let (lattice, [u, v]) = (self.lattice, across(along));
         let (mut corners, mut count, mut label) = ([0; 8], 0, None);
         // Counter-clockwise about the edge: how far back each cell lies, and the axis of the step to the next.
         let (round, mut cells) = ([([0, 0], u), ([1, 0], v), ([1, 1], u), ([0, 1], v)], [(Stand::default(), 0, 0); 4]);
         for (side, (back, step)) in round.into_iter().enumerate() {
-            let (mut cell, edge) = (from, 4 * along + back[0] + 2 * back[1]);
-            (cell[u], cell[v]) = (cell[u] - back[0] as i32, cell[v] - back[1] as i32);
+            let edge = 4 * along + back[0] + 2 * back[1];
+            let cell =
+                [0, 1, 2].map(|it| from[it] - (back[0] * usize::from(it == u) + back[1] * usize::from(it == v)) as i32);
+            let (known, vertex) = self.simple_cells[slot(cell)];
+            if known == cell {
+                (cells[side].0.vertex, corners[count]) = (vertex, vertex);
+                count += 1;
+                continue;
+            }
             if let Some(plate) = lattice.tower([cell[0] / SIDE, cell[1] / SIDE]).plate(cell, along) {
                 let vertex = self.vertex(Name { cell: plate.last, part: OF_PLATE + along as u32 }, |_| plate.centre);
                 (cells[side].0.vertex, label) = (vertex, Some(plate.label));

@@ -55,6 +55,7 @@ impl<'a> Hermite<'a> {
         self.first_tiles[along] + row * self.tiles_on[across(along)[0]] + column
     }
 
+    #[inline(always)]
     fn tile(&self, along: usize, place: [usize; 2]) -> &Tile {
         self.stock.tiles[self.number(along, place)].as_ref().unwrap_or_else(|| {
             let is_inner = |side: usize| self.is_box && place[side] + 1 < self.tiles_on[across(along)[side]];
@@ -65,7 +66,7 @@ impl<'a> Hermite<'a> {
     }
 
     /// Visits the spans of the ray through a point, in no order.
-    #[inline]
+    #[inline(always)]
     pub fn spans(&self, along: usize, through: Point, visit: impl FnMut(Span)) {
         let ([u, v], counts) = (across(along), &self.stock.grid.counts);
         let ray = [(through[u] - 1) as usize, (through[v] - 1) as usize];
@@ -102,7 +103,7 @@ impl<'a> Hermite<'a> {
 
     /// The span's end on the edge that runs `along` from a point, and what made it. The edge is `leaving` the
     /// material if that point is inside. A thin wall's ends may lie half a pitch beyond their edges.
-    #[inline]
+    #[inline(always)]
     pub fn end(&self, from: Point, along: usize, leaving: bool) -> Option<(f32, u32)> {
         let pitch = self.stock.grid.pitch;
         let (middle, mut reach, mut nearest) = (self.position(from)[along] + pitch / 2.0, 1.6 * pitch, None);
@@ -116,6 +117,15 @@ impl<'a> Hermite<'a> {
     }
 
     pub fn crossing(&self, from: Point, along: usize, leaving: bool) -> Crossing {
+        match along {
+            0 => self.crossing_along(from, 0, leaving),
+            1 => self.crossing_along(from, 1, leaving),
+            _ => self.crossing_along(from, 2, leaving),
+        }
+    }
+
+    #[inline(always)]
+    fn crossing_along(&self, from: Point, along: usize, leaving: bool) -> Crossing {
         let (mut at, end) = (self.position(from), self.end(from, along, leaving));
         at[along] = end.map_or(at[along] + self.stock.grid.pitch / 2.0, |end| end.0);
         let normal = end.map_or(Vec3f::zeros(), |end| self.stock.normal(end.1, &at));

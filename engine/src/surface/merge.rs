@@ -14,7 +14,7 @@ const DRIFT: f32 = 0.04;
 /// How far a border between labels may move, in pitches. On a flat face it is a staircase to begin with.
 const WANDER: f32 = 2.0;
 /// The cheapest moves of a vertex that are tried.
-const TRIES: usize = 4;
+const TRIES: usize = 5;
 
 enum Outcome {
     Gone,
@@ -30,11 +30,12 @@ struct Merger<'a> {
     /// The corners at each vertex, as linked lists. Those of faces that are gone are dropped when they are met.
     first_corner: Vec<u32>,
     next_corner: Vec<u32>,
-    /// The last round in which each vertex took in another. Once a round keeps the faces evenly sized.
+    /// The last round in which each vertex took in another. Waiting a round keeps the faces evenly sized.
     grown_in: Vec<u32>,
     round: u32,
     pending: Vec<u32>,
     fan: Fan,
+    is_on_rim: Vec<bool>,
     /// Each witness of the fan, and the blade that it would go to.
     homes: Vec<(u32, usize)>,
 }
@@ -45,8 +46,10 @@ pub(super) fn merge(piece: &mut Piece, width: i32, pitch: f32) {
     let corners = (0..).zip(piece.faces.iter().flat_map(|face| face.corners));
     let next_corner = corners.map(|(corner, at)| std::mem::replace(&mut first_corner[at as usize], corner)).collect();
     let pending = (0..).zip(&piece.vertices).filter(|it| !it.1.is_settled).map(|it| it.0).collect();
-    let (grown_in, fan, homes) = (vec![0; piece.vertices.len()], Fan::default(), Vec::new());
-    let mut merger = Merger { piece, pitch, width, first_corner, next_corner, grown_in, round: 0, pending, fan, homes };
+    let (grown_in, fan, homes) = (vec![0; piece.vertices.len()], Fan::new(), Vec::new());
+    let is_on_rim = vec![false; piece.vertices.len()];
+    let mut merger =
+        Merger { is_on_rim, piece, pitch, width, first_corner, next_corner, grown_in, round: 0, pending, fan, homes };
     while !merger.pending.is_empty() {
         merger.round += 1;
         for hub in std::mem::take(&mut merger.pending) {
@@ -74,7 +77,7 @@ impl Merger<'_> {
     }
 
     /// Visits each corner at a vertex with the other two vertices of its face, for as long as `visit` agrees.
-    #[inline]
+    #[inline(always)]
     fn all_corners(&mut self, vertex: u32, mut visit: impl FnMut(&mut Self, u32, [u32; 2]) -> bool) -> bool {
         let (mut before, mut corner) = (NONE, self.first_corner[vertex as usize]);
         while corner != NONE {
@@ -103,23 +106,24 @@ impl Merger<'_> {
         let is_small = self.all_corners(hub, |this, corner, rim| {
             let vertices = &this.piece.vertices;
             let ends = [vertices[rim[0] as usize].at - at, vertices[rim[1] as usize].at - at];
-            this.fan.blades.push(Blade { corner, rim, ends, normal: ends[0].cross(&ends[1]), moved: Vec3f::zeros() });
-            this.fan.blades.len() <= MOST_FACES
+            this.fan.push(Blade { corner, rim }, ends)
         });
         let (true, Some(border)) = (is_small, self.border()) else { return Outcome::Stays };
-        let (count, mut costs) = (self.fan.blades.len(), [f32::INFINITY; MOST_FACES]);
-        let area = self.fan.blades.iter().map(|blade| blade.normal).sum::<Vec3f>().norm();
-        for (blade, cost) in costs[..count].iter_mut().enumerate() {
-            if border.is_none_or(|ends| ends.contains(&blade)) && !self.is_shared(self.fan.blades[blade].rim[0]) {
-                *cost = self.fan.cost(blade, area);
-            }
+        let (count, mut costs) = (self.fan.blades.len(), self.fan.costs());
+        if let Some(ends) = border {
+            (0..count).filter(|it| !ends.contains(it)).for_each(|it| costs[it] = f32::INFINITY);
         }
         for _ in 0..TRIES {
-            let blade = (1..count).fold(0, |best, it| if costs[it] < costs[best] { it } else { best });
+            // Costs are not negative, so their bits sort as they do, and the lowest bits can carry the blade.
+            let cheapest = (0..).zip(&costs[..count]).map(|(blade, cost)| cost.to_bits() & !31 | blade).min();
+            let blade = (cheapest.unwrap_or(0) & 31) as usize;
             if std::mem::replace(&mut costs[blade], f32::INFINITY) == f32::INFINITY {
                 break;
             }
             let target = self.fan.blades[blade].rim[0];
+            if self.is_shared(target) {
+                continue;
+            }
             if self.grown_in[target as usize] == self.round && count > 3 && self.is_crowded(target) {
                 return Outcome::Waits;
             }
@@ -152,13 +156,15 @@ impl Merger<'_> {
     }
 
     /// Whether the hub and its target have no neighbours in common but the two beside their edge.
-    fn stays_manifold(&mut self, hub: u32, target: u32) -> bool {
+    fn stays_manifold(&mut self, target: u32) -> bool {
         let (mut faces, mut common) = (self.fan.blades.len(), 0);
+        self.fan.blades.iter().for_each(|blade| self.is_on_rim[blade.rim[0] as usize] = true);
         let is_small = self.all_corners(target, |this, _, [neighbour, _]| {
             faces += 1;
-            common += usize::from(neighbour != hub && this.fan.blades.iter().any(|blade| blade.rim[0] == neighbour));
+            common += usize::from(this.is_on_rim[neighbour as usize]);
             faces <= MOST_FACES + 4 || this.fan.blades.len() <= 4
         });
+        self.fan.blades.iter().for_each(|blade| self.is_on_rim[blade.rim[0] as usize] = false);
         // Six faces between them make a tetrahedron, the least that encloses anything.
         is_small && common == 2 && faces > 6
     }
@@ -167,13 +173,12 @@ impl Merger<'_> {
         let (vertex, target) = (self.piece.vertices[hub as usize], self.fan.blades[blade].rim[0]);
         let limit_mm = TOLERANCE * self.pitch;
         let wander_mm = border.map_or(0.0, |ends| {
-            let [from, to] = ends.map(|it| self.fan.blades[it].ends[0]);
+            let [from, to] = ends.map(|it| self.fan.end(it, 0));
             vertex.wander_mm + distance_squared_to_segment(Vec3f::zeros(), from, to).sqrt()
         });
-        let Some(shift_mm) = self.fan.shift_mm(blade, limit_mm, self.pitch) else { return false };
+        let Some(shift_mm) = self.fan.shift_mm(blade, self.pitch).filter(|&it| it <= limit_mm) else { return false };
         let Some(home) = self.fan.blade_near(Vec3f::zeros(), limit_mm) else { return false };
-        if wander_mm > WANDER * self.pitch || !self.stays_manifold(hub, target) || !self.find_homes(vertex.at, limit_mm)
-        {
+        if wander_mm > WANDER * self.pitch || !self.stays_manifold(target) || !self.find_homes(vertex.at, limit_mm) {
             return false;
         }
         let Piece { vertices, faces, witnesses } = &mut *self.piece;
@@ -185,7 +190,7 @@ impl Merger<'_> {
                 witnesses.push(Witness { at: vertex.at, next: NONE });
             }
         }
-        for &Blade { corner, rim, .. } in &self.fan.blades {
+        for &Blade { corner, rim } in &self.fan.blades {
             let (face, neighbour) = (&mut faces[corner as usize / 3], &mut vertices[rim[0] as usize]);
             face.first_witness = NONE;
             if rim[0] == target || rim[1] == target {

@@ -8,6 +8,7 @@
 //! The squares depend on the grid alone, so the threads do not change the result.
 
 mod contour;
+mod eights;
 mod fan;
 mod hermite;
 mod lattice;

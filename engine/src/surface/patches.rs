@@ -21,8 +21,7 @@ pub(super) static PATCHES: LazyLock<[Patches; 256]> = LazyLock::new(|| std::arra
 
 #[inline]
 pub(super) fn edge_corners(edge: usize) -> [usize; 2] {
-    let [u, v] = across(edge / 4);
-    let from = (edge & 1) << u | (edge >> 1 & 1) << v;
+    let from = [0, 2, 4, 6, 0, 4, 1, 5, 0, 1, 2, 3][edge];
     [from, from | 1 << (edge / 4)]
 }
 

@@ -1,98 +1,10 @@
 //! The exported surface, and the mending of imported ones.
 
-use std::collections::HashMap;
+mod measures;
 
 use super::*;
 use crate::rigid::Skin;
-
-/// As an STL file would hold it.
-fn surface(stock: &Stock) -> Vec<Triangle> {
-    let mut all = Vec::new();
-    let rounded = |triangle: &Triangle| triangle.map(|corner| corner.cast::<f32>().cast::<f64>());
-    let take = |band: &[Triangle]| {
-        all.extend(band.iter().map(rounded));
-        Ok::<_, ()>(())
-    };
-    stock.surface(take).unwrap();
-    all
-}
-
-/// Every edge has exactly two triangles, which run along it in opposite directions, and every vertex has one fan.
-fn closed_manifold(triangles: Vec<Triangle>) -> Arc<Mesh> {
-    let (count, mesh) = (triangles.len(), mesh(triangles));
-    assert_eq!(mesh.triangles.len(), count, "some triangles have no area");
-    let (mut after, mut faces) = (HashMap::new(), vec![0; mesh.vertices.len()]);
-    for [a, b, c] in mesh.triangles.iter().flat_map(|&[a, b, c]| [[a, b, c], [b, c, a], [c, a, b]]) {
-        assert!(after.insert([a, b], c).is_none(), "an edge is doubled");
-        faces[a as usize] += 1;
-    }
-    for &[hub, first] in after.keys() {
-        let next = |&rim: &u32| Some(*after.get(&[hub, rim]).expect("an edge is open")).filter(|&it| it != first);
-        assert_eq!(std::iter::successors(Some(first), next).count(), faces[hub as usize], "a vertex is pinched");
-    }
-    mesh
-}
-
-fn cut(job: &mut Job) -> Stock {
-    job.scene.cut_only = true;
-    Rig::cpu().run(job).0
-}
-
-fn area_mm2(corners: [Vec3; 3]) -> f64 {
-    (corners[1] - corners[0]).cross(&(corners[2] - corners[0])).norm() / 2.0
-}
-
-/// Vertices, less edges, plus faces: 2 for each body, less 2 for each hole through one.
-fn euler_characteristic(mesh: &Mesh) -> i64 {
-    mesh.vertices.len() as i64 - mesh.triangles.len() as i64 / 2
-}
-
-/// How far points spread evenly over the mesh are from the true surface of a cut box, in pitches and in order.
-fn strays(mesh: &Mesh, stock: &Stock, count: usize) -> Vec<f64> {
-    let distance = |point: Vec3| {
-        let point = point - stock.grid.origin_in_job;
-        let to_cuts = stock.sweeps.iter().map(|sweep| {
-            let at = |share: f64| {
-                let offset = point - sweep.from.cast() - sweep.travel.cast() * share;
-                let height = offset.dot(&sweep.axis.cast());
-                let radius = (offset - sweep.axis.cast() * height).norm();
-                oracle::distance(&stock.solids[sweep.solid as usize].form, &Vec3::new(radius, 0.0, height))
-            };
-            -oracle::least(2, at).0
-        });
-        to_cuts.fold((stock.bounds.min - point).sup(&(point - stock.bounds.max)).max(), f64::max).abs()
-    };
-    let (mut random, mut sum) = (Rng::with_seed(1), 0.0);
-    let add = |triangle: usize| {
-        sum += area_mm2(mesh.corners(triangle));
-        sum
-    };
-    let sums: Vec<f64> = (0..mesh.triangles.len()).map(add).collect();
-    let sample = |index: usize| {
-        let [a, b, c] = mesh.corners(sums.partition_point(|&it| it < sum * (index as f64 + 0.5) / count as f64));
-        distance(a.lerp(&b.lerp(&c, random.f64()), random.f64().sqrt())) / f64::from(stock.grid.pitch)
-    };
-    sorted((0..count).map(sample).collect())
-}
-
-/// How far each span's end, which is a point of the true surface, is from the mesh, in pitches and in order.
-fn misses(mesh: &Arc<Mesh>, stock: &Stock) -> Vec<f64> {
-    let (skin, grid) = (Skin::new(mesh.clone()), &stock.grid);
-    let ends = spans(stock).flat_map(|(tile, ray, spans)| {
-        spans.into_iter().flatten().map(move |at| grid.in_job(&grid.point(tile, ray, at)))
-    });
-    sorted(ends.map(|end| (skin.nearest(&end, f64::MAX).unwrap() - end).norm() / f64::from(grid.pitch)).collect())
-}
-
-fn sorted(mut values: Vec<f64>) -> Vec<f64> {
-    values.sort_by(f64::total_cmp);
-    values
-}
-
-fn assert_within_a_quarter_pitch(mesh: &Arc<Mesh>, stock: &Stock) {
-    let worst = [strays(mesh, stock, 4000), misses(mesh, stock)].map(|all| all[all.len() - 1]);
-    assert!(worst[0] < 0.25 && worst[1] < 0.25, "{worst:?}");
-}
+use measures::*;
 
 /// Both cells of a pair take every pattern, so every way in which two cells can share a face occurs.
 #[test]
@@ -151,17 +63,16 @@ fn random_cuts_leave_closed_meshes_near_the_true_surface() {
         let mesh = closed_manifold(surface(&stock));
         let area: f64 = (0..mesh.triangles.len()).map(|it| area_mm2(mesh.corners(it))).sum();
         let mean_pitches = (mesh.volume_mm3() - (8000.0 - stock.removed_mm3())) / area / 0.3;
-        let far = [strays(&mesh, &stock, 2000), misses(&mesh, &stock)]
-            .map(|all| (all.iter().filter(|&&it| it > 0.25).count() as f64 / all.len() as f64, all[all.len() - 1]));
-        println!("seed {seed}: {} {mean_pitches:.4} {far:.4?}", mesh.triangles.len());
-        assert!(mean_pitches.abs() < 0.05, "seed {seed}: {mean_pitches}");
-        assert!(far.iter().all(|it| it.0 < 0.05), "seed {seed}: {far:?}");
+        let far_shares = [strays(&mesh, &stock, 2000), misses(&mesh, &stock)]
+            .map(|all| all.iter().filter(|&&it| it > 0.25).count() as f64 / all.len() as f64);
+        assert!(mean_pitches.abs() < 0.025, "seed {seed}: {mean_pitches}");
+        assert!(far_shares.iter().all(|&it| it < 0.005), "seed {seed}: {far_shares:?}");
     }
 }
 
 #[test]
 fn pockets_of_any_depth_are_within_a_quarter_of_the_resolution() {
-    for seed in 0..12 {
+    for seed in 0..60 {
         let mut random = Rng::with_seed(seed);
         let tool = mill(6.0, [0.0, 0.0, 1.0, 3.0][seed as usize % 4]);
         let mut job = Job::new(block([-20.0, -15.0, -8.0], [20.0, 15.0, 0.0]), between(&mut random, 0.2, 0.5), &[tool]);
@@ -172,7 +83,6 @@ fn pockets_of_any_depth_are_within_a_quarter_of_the_resolution() {
         }
         let stock = cut(&mut job);
         let mesh = closed_manifold(surface(&stock));
-        println!("pocket {seed}: {}", mesh.triangles.len());
         assert_within_a_quarter_pitch(&mesh, &stock);
         assert!(euler_characteristic(&mesh) == 2 && mesh.triangles.len() < 4000, "seed {seed}");
     }
@@ -237,6 +147,29 @@ fn each_face_names_the_tool_that_made_it() {
         let made = surface.triangles.iter().zip(&surface.tools).filter(|it| *it.1 == Some(tool));
         let area: f64 = made.map(|it| area_mm2(corners(it.0))).sum();
         assert!((area - expected_mm2).abs() < 0.1, "tool {tool}: {area}");
+    }
+}
+
+#[test]
+fn tool_marks_are_followed_with_hardly_a_fold() {
+    for (seed, stepover) in [(0, 0.3), (1, 0.7), (2, 1.3)] {
+        let mut random = Rng::with_seed(seed);
+        let mut job = Job::new(block([0.0, 0.0, -8.0], [20.0, 20.0, 0.0]), 0.2, &[mill(3.0, 1.5)]);
+        let turn = spatial_angles(&Vec3::new(0.0, 0.0, between(&mut random, 0.0, 90.0)));
+        for row in 0..(12.0 / stepover) as i32 {
+            for column in 0..=6 {
+                let (x, y) = (2.0 * f64::from(column) - 6.0, f64::from(row) * stepover - 6.0);
+                let tip = turn * Vec3::new(x, y, (x / 3.0).sin() * (y / 4.0).cos() - 2.5) + Vec3::new(10.0, 10.0, 0.0);
+                if column == 0 {
+                    job.place(tip.into())
+                } else {
+                    job.go(Go::Feed, tip.into())
+                };
+            }
+        }
+        let stock = cut(&mut job);
+        let mesh = closed_manifold(surface(&stock));
+        assert!(misses(&mesh, &stock).last() < Some(&0.25) && 200 * folds(&mesh) < mesh.triangles.len(), "seed {seed}");
     }
 }
 
