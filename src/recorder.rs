@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use proveout_controls::{Listener, SourceFile, ToolData};
-use proveout_kinematics::{Event, Halt, Sink, Source};
+use proveout_kinematics::{Event, Halt, Manner, Move, Sink, Source};
 
 use crate::Error;
 use crate::job::Job;
@@ -13,7 +13,7 @@ use crate::job::Job;
 pub(crate) struct Record {
     pub files: Vec<Arc<SourceFile>>,
     pub tools: Vec<ToolData>,
-    /// The tool in the spindle.
+    /// The tool in the spindle; during a move that is made alongside another, that move's own.
     pub loaded: Option<usize>,
     pub assumptions: Vec<(Source, String)>,
 }
@@ -57,8 +57,15 @@ pub(crate) fn run(job: &Job, consumer: &mut impl Consumer) -> (Record, Option<Er
 
 impl<C: Consumer> Sink for Recorder<'_, C> {
     fn event(&mut self, event: &Event) -> Result<(), Halt> {
-        if let Event::ToolChange { tool, .. } = event {
-            self.record.loaded = Some(*tool as usize);
+        match event {
+            Event::ToolChange { tool, .. } => self.record.loaded = Some(*tool as usize),
+            Event::Move(Move { manner: Manner { alongside: Some(tool), .. }, .. }) => {
+                let first = self.record.loaded.replace(*tool as usize);
+                let taken = self.consumer.event(event, &self.record);
+                self.record.loaded = first;
+                return taken;
+            }
+            _ => {}
         }
         self.consumer.event(event, &self.record)
     }

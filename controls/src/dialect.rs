@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use proveout_kinematics::{AxisName, Setup, Shape};
+use proveout_kinematics::{AxisName, Placement, Setup, Shape};
 
 use crate::gcode::Flavour;
 use crate::{Fault, Listener, Settings, SourceFile, Units, biesse, fagor, klartext, milltronics, naert, osai};
@@ -24,6 +24,16 @@ pub(crate) trait FrontEnd {
 
     fn blank(&self, _: &Arc<SourceFile>, _: &Settings) -> Option<Shape> {
         None
+    }
+
+    /// Commented-out entries for the machine data that the program needs, to go into a job file.
+    fn job_entries(&self, _: &SourceFile) -> String {
+        String::new()
+    }
+
+    /// The line and name of each piece of a batch. A piece's moves have that line as their heading.
+    fn pieces(&self, _: &SourceFile) -> Vec<(u32, String)> {
+        Vec::new()
     }
 
     fn run(
@@ -88,6 +98,29 @@ impl Survey {
 }
 
 impl Dialect {
+    /// The machine of a job that names none. `rotaries` are those of the [`Survey`].
+    pub fn generic_setup(self, rotaries: &[AxisName], placement: &Placement) -> Setup {
+        match self {
+            Self::Naert => Setup::generic_for_bars(placement),
+            _ => Setup::generic(rotaries, placement),
+        }
+    }
+
+    /// Whether its stock is a panel or a bar: far larger than the tools, and mostly left as it is.
+    pub fn has_wide_stock(self) -> bool {
+        matches!(self, Self::Naert | Self::BiesseWrt | Self::BiesseNc500)
+    }
+
+    /// Commented-out entries for the machine data that the program needs, to go into a job file.
+    pub fn job_entries(self, program: &SourceFile) -> String {
+        self.front_end().job_entries(program)
+    }
+
+    /// The line and name of each piece of a batch. A piece's moves have that line as their heading.
+    pub fn pieces(self, program: &SourceFile) -> Vec<(u32, String)> {
+        self.front_end().pieces(program)
+    }
+
     pub fn all() -> impl Iterator<Item = Self> {
         DIALECTS.into_iter().map(|(dialect, ..)| dialect)
     }

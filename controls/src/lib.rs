@@ -34,8 +34,9 @@ use proveout_kinematics::{Halt, Sink, Source};
 pub use dialect::{Dialect, Survey};
 pub use fault::Fault;
 pub use klartext::read_tool_table;
+pub use naert::{Catalogue, Group, Model, Operation, Profile, Section};
 pub use remarks::{Description, StockRemark, stock_remark};
-pub use settings::{BareNumbers, LengthCheck, RadiusOffsets, Settings, Units, Value};
+pub use settings::{BareNumbers, LengthCheck, RadiusOffsets, Settings, Spindle, Units, Value, ZZero};
 pub use source_file::{SourceFile, folder_of, read_bytes};
 pub use tools::{Basis, ToolData};
 

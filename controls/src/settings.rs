@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use proveout_kinematics::{TcpSwitch, Vec3};
 use serde::Deserialize;
 
-use crate::ToolData;
+use crate::{Catalogue, ToolData};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -24,6 +24,37 @@ pub struct Settings {
     pub length_check: Option<LengthCheck>,
     /// It outranks the machine's.
     pub tcp: Option<TcpSwitch>,
+    /// Those of a panel machine.
+    pub spindles: Vec<Spindle>,
+    pub z_zero: Option<ZZero>,
+    /// How far from a panel's face the cycles start to feed.
+    pub safe_distance_mm: Option<f64>,
+    /// What the names in a batch file stand for.
+    pub catalogue: Catalogue,
+    /// The identifier of the one piece to machine.
+    pub piece: Option<String>,
+}
+
+/// A boring spindle, a router or an outlet of an aggregate.
+#[derive(Clone, Debug)]
+pub struct Spindle {
+    /// In upper case, such as `TH1` or `HINGE:2`.
+    pub name: String,
+    pub tool: ToolData,
+    /// Its bit is a drill with a point of at most 90 degrees, for through holes.
+    pub has_lance: bool,
+    /// Its tip from any one point of the head, along the job's axes.
+    pub offset: Vec3,
+    /// The unit vector from tip to spindle.
+    pub axis: Vec3,
+}
+
+/// The face of a panel from which absolute Z counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ZZero {
+    Top,
+    Table,
 }
 
 #[derive(Clone, Debug, PartialEq)]

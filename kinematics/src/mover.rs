@@ -67,13 +67,21 @@ pub struct Mover {
     now: State,
     /// For the present place of the other axes.
     map: SlideMap,
+    /// Further tools that work at once, each with its place from the first one's tip.
+    companions: Vec<(u32, Pose)>,
 }
 
 impl Mover {
     pub fn new(setup: Setup) -> Self {
         let axes = Axes::default();
         let map = setup.slide_map(&axes, 0.0);
-        Self { setup, tool_length_mm: 0.0, now: State { axes, pose: map.pose(&axes.main()) }, map }
+        Self {
+            setup,
+            tool_length_mm: 0.0,
+            now: State { axes, pose: map.pose(&axes.main()) },
+            map,
+            companions: Vec::new(),
+        }
     }
 
     pub fn setup(&self) -> &Setup {
@@ -116,6 +124,14 @@ impl Mover {
         self.map = self.slide_map(&self.now.axes);
         self.now.pose = self.map.pose(&self.now.axes.main());
         Ok(())
+    }
+
+    /// Brings spindles of a boring head or an aggregate to work. `first` counts from the gauge point, and each of the
+    /// `companions` from its tip. The tip jumps; no axis moves.
+    pub fn mount(&mut self, first: Pose, companions: Vec<(u32, Pose)>) {
+        (self.setup.outlet, self.companions) = (Some(first), companions);
+        self.map = self.slide_map(&self.now.axes);
+        self.now.pose = self.map.pose(&self.now.axes.main());
     }
 
     /// How far the tool can back off along its axis before a slide reaches the end of its travel.
@@ -282,7 +298,7 @@ impl Mover {
             return Ok(());
         }
         self.now = to;
-        sink.event(&Event::Move(Move {
+        let motion = Move {
             source: order.source,
             feed: if let Pace::Feed(feed) = order.pace { Some(feed) } else { None },
             spindle_rpm: order.spindle_rpm,
@@ -294,6 +310,16 @@ impl Mover {
             to: to.pose,
             axes_from: from.axes,
             axes_to: to.axes,
-        }))
+        };
+        sink.event(&Event::Move(motion))?;
+        self.companions.iter().try_for_each(|&(tool, place)| {
+            let [from, to] = [motion.from, motion.to].map(|pose| Pose { tip: pose.tip + place.tip, ..place });
+            sink.event(&Event::Move(Move {
+                from,
+                to,
+                manner: Manner { alongside: Some(tool), ..motion.manner },
+                ..motion
+            }))
+        })
     }
 }

@@ -75,6 +75,8 @@ pub struct Manner {
     pub tolerance: Tolerance,
     /// Its block ends at rest.
     pub exact_stop: bool,
+    /// A further spindle makes it, with this tool, during the last move that has none. It takes no time of its own.
+    pub alongside: Option<u32>,
 }
 
 /// A piece of motion so short that every point of the tool runs straight, within

@@ -23,6 +23,8 @@ pub struct Setup {
     spindle_in_machine: Vec3,
     /// Set on the generic machine, which arranges itself round the job.
     generic: Option<Placement>,
+    /// A tool that does not lie on the spindle's axis, from the gauge point with every axis at 0.
+    pub(crate) outlet: Option<Pose>,
 }
 
 /// On the generic machine, the gap between the longest tool and the work at the start.
@@ -32,7 +34,7 @@ impl Setup {
     pub fn new(machine: Machine, placement: &Placement) -> Self {
         let resting = placement.work.map(|work| -Vec3::new(work.centre().x, work.centre().y, work.min.z));
         let job_zero_in_machine = machine.table + placement.origin.or(resting).unwrap_or_default();
-        Self { machine, job_zero_in_machine, spindle_in_machine: Vec3::z(), generic: None }
+        Self { machine, job_zero_in_machine, spindle_in_machine: Vec3::z(), generic: None, outlet: None }
     }
 
     pub fn generic(rotaries: &[AxisName], placement: &Placement) -> Self {
@@ -41,16 +43,26 @@ impl Setup {
         setup
     }
 
-    /// Puts machine zero high over the work, along the spindle, and the rotary axes through the job zero.
+    /// For long bars: the head turns about X, and starts over the work's left end.
+    pub fn generic_for_bars(placement: &Placement) -> Self {
+        let mut machine = Machine::generic(&[AxisName::A]);
+        machine.axes.iter_mut().for_each(|axis| axis.side = Side::Tool);
+        let work = placement.work.map(|work| Bounds { max: Vec3::new(work.min.x, work.max.y, work.max.z), ..work });
+        let mut setup = Self { generic: Some(Placement { work, ..*placement }), ..Self::new(machine, placement) };
+        setup.arrange_generic();
+        setup
+    }
+
+    /// Puts machine zero high over the work, along the spindle, and the table's axes through the job zero.
     fn arrange_generic(&mut self) {
         let Some(placement) = &self.generic else { return };
         let work = placement.work.unwrap_or(Bounds::around([Vec3::zeros()]));
         let up = self.spindle_in_machine;
-        let turns = self.machine.rotaries().next().is_some();
+        let turns = self.machine.rotaries().any(|axis| axis.side == Side::Table);
         let top = if turns { work.min.abs().sup(&work.max.abs()).norm() } else { work.max.dot(&up).max(0.0) };
         let height = top + GENERIC_HEADROOM_MM + placement.longest_tool_mm.max(200.0);
         self.job_zero_in_machine = -(work.centre() + up * (height - work.centre().dot(&up)));
-        for axis in &mut self.machine.axes {
+        for axis in self.machine.axes.iter_mut().filter(|axis| axis.side == Side::Table) {
             axis.point = self.job_zero_in_machine;
         }
     }
@@ -100,8 +112,9 @@ impl Setup {
                 frame = frame.then(&axis.displacement(axes[axis.name]));
             }
         }
-        let axis = frame.turn * self.spindle_in_machine;
-        SlideMap { tip_at_zero: frame.origin - axis * tool_length_mm - self.job_zero_in_machine, job_from_slides, axis }
+        let axis = frame.turn * self.outlet.map_or(self.spindle_in_machine, |outlet| outlet.axis);
+        let tip = self.outlet.map_or(-axis * tool_length_mm, |outlet| frame.turn * outlet.tip);
+        SlideMap { tip_at_zero: frame.origin + tip - self.job_zero_in_machine, job_from_slides, axis }
     }
 
     /// Where a link stands: the part of the machine after so many axes of the chain. Link 0 carries the work.

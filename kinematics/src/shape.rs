@@ -14,6 +14,8 @@ pub enum Shape {
     Mesh(PathBuf),
     /// Only a program's blank has this shape.
     Revolved(RevolvedShape),
+    /// Likewise: the triangles of a closed surface, facing outward.
+    Faces(Vec<[Vec3; 3]>),
 }
 
 /// A closed outline, turned about an axis through the origin.

@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::Write as _;
 use std::path::{Path, PathBuf};
 
-use proveout_controls::{Basis, ToolData, folder_of};
+use proveout_controls::{Basis, Dialect, ToolData, folder_of};
 use proveout_engine::Volume;
 use proveout_kinematics::{CylinderShape, Event, Halt, builtin_machine_file, builtin_machine_names};
 
@@ -65,7 +65,10 @@ impl Init {
         let job = Loader::default().load(&self.program, &flags)?;
         let (record, fault) = recorder::run(&job, &mut Counter(0));
         let path = self.output.clone().unwrap_or_else(|| self.program.with_file_name("job.toml"));
-        let mut text = self.head(&job, folder_of(&path)) + &stock(&job);
+        // A batch tells of no stock or tool, and cannot run before its entries are filled in.
+        let is_batch = job.dialect == Dialect::Naert;
+        let fault = fault.filter(|fault| !(is_batch && fault.message.contains("[[profile]]")));
+        let mut text = self.head(&job, folder_of(&path)) + &if is_batch { String::new() } else { stock(&job) };
         // The job's first tool is the one that is loaded before any call.
         for tool in record.tools.iter().filter(|tool| tool.radius.is_some() && tool.index == 0) {
             if tool.basis != Basis::Given || self.tools.is_none() {
@@ -74,6 +77,7 @@ impl Init {
                 text += &if is_first { self::tool(tool) } else { String::new() };
             }
         }
+        text += &job.dialect.job_entries(&job.program);
         text += "\n# [[fixture]]\n# name = \"vice\"\n# box = { min = [-20, 0, -40], max = [0, 100, -10] }\n";
         let place = |source: &proveout_kinematics::Source| {
             format!("{}:{}", record.files[source.file as usize].name, source.line)
@@ -161,5 +165,9 @@ fn tool(tool: &ToolData) -> String {
     text += &format!("diameter = {}\n", rounded(2.0 * radius, 4));
     text.extend(tool.comp_radius.filter(|&it| it != radius).map(|it| format!("comp_radius = {}\n", rounded(it, 4))));
     text += if tool.basis == Basis::Guess { GUESSED } else { "" };
-    text + "# flute_length = 20\n# stickout = 40\n# holder = [{ diameter = 32, length = 30 }]\n"
+    text += &match tool.flute_length.zip(tool.length).filter(|_| tool.basis == Basis::Guess) {
+        Some((flutes, length)) => format!("flute_length = {flutes}\nstickout = {length}\n"),
+        None => "# flute_length = 20\n# stickout = 40\n".into(),
+    };
+    text + "# holder = [{ diameter = 32, length = 30 }]\n"
 }

@@ -135,7 +135,10 @@ fn one(row: &Row) -> String {
     let (timed, times) = (&row.timed, &row.timed.times);
     let mut text: String = timed.findings.iter().take(terminal::MOST_SHOWN).map(terminal::finding).collect();
     let Some(time) = times.time else { return text };
-    if times.time_by_operation.iter().any(|it| it.name.is_some()) && times.time_by_operation.len() > 1 {
+    if !timed.time_by_piece.is_empty() {
+        let pieces = timed.time_by_piece.iter().map(|piece| cells(&piece.name, &piece.time));
+        text += &(table(&[heading("piece")].into_iter().chain(pieces).collect::<Vec<_>>()) + "\n");
+    } else if times.time_by_operation.iter().any(|it| it.name.is_some()) && times.time_by_operation.len() > 1 {
         let operations = times.time_by_operation.iter().take(MOST_OPERATIONS_SHOWN).map(|it| {
             let tool = it.tool.map_or(String::new(), |number| format!("T{number} "));
             cells(&(tool + it.name.as_deref().unwrap_or("")).chars().take(36).collect::<String>(), &it.time)

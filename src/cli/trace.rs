@@ -77,7 +77,10 @@ impl<W: Write> Printer<'_, W> {
         while let Some((time, (motion, tool))) =
             self.timer.next_planned().and_then(|time| Some((time, self.untimed.pop_front()?)))
         {
-            self.print(&motion, tool, time, record);
+            // Of spindles that work at once, the trace follows the first.
+            if motion.manner.alongside.is_none() {
+                self.print(&motion, tool, time, record);
+            }
         }
     }
 

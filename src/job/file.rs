@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use proveout_controls::{BareNumbers, LengthCheck, RadiusOffsets, Units};
+use proveout_controls::{BareNumbers, Group, LengthCheck, Model, Operation, Profile, RadiusOffsets, Units, ZZero};
 use proveout_kinematics::{TcpSwitch, finite, positive};
 use serde::Deserialize;
 use toml::Spanned;
 
+use super::machine_data::SpindleEntry;
 use super::solids::{DesignEntry, SolidEntry};
 use super::tools::ToolEntry;
 
@@ -43,6 +44,19 @@ pub(super) struct JobFile {
     pub tool: Vec<Spanned<ToolEntry>>,
     #[serde(default)]
     pub fixture: Vec<Spanned<SolidEntry>>,
+    pub z_zero: Option<ZZero>,
+    pub safe_distance: Option<Spanned<f64>>,
+    #[serde(default)]
+    pub spindle: Vec<Spanned<SpindleEntry>>,
+    pub piece: Option<String>,
+    #[serde(default)]
+    pub profile: Vec<Spanned<Profile>>,
+    #[serde(default)]
+    pub operation: Vec<Spanned<Operation>>,
+    #[serde(default)]
+    pub group: Vec<Spanned<Group>>,
+    #[serde(default)]
+    pub model: Vec<Spanned<Model>>,
 }
 
 #[derive(Default, Deserialize)]

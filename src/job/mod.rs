@@ -1,8 +1,10 @@
 //! A job: the job file or bare program, the flags that override it, and every file that it names.
 
 mod file;
+mod machine_data;
 mod magazine;
 mod rehearsal;
+mod resolution;
 mod solids;
 mod tables;
 mod tools;
@@ -31,7 +33,8 @@ const USUAL_TOLERANCE_MM: f64 = 0.02;
 /// What the flags say. Their paths count from the working folder.
 #[derive(Clone, Default, clap::Args)]
 pub(crate) struct Overrides {
-    /// heidenhain, heidenhain-iso, fanuc or linuxcnc [default: detected from the text]
+    /// heidenhain, heidenhain-iso, fanuc, linuxcnc, fagor, milltronics, osai, biesse-nc500, biesse-wrt or naert
+    /// [default: detected from the text]
     #[arg(long)]
     pub dialect: Option<String>,
     /// A built-in machine, such as table-ac, or a machine file
@@ -170,7 +173,7 @@ impl Loader {
             None => Dialect::detect(&program),
         };
         let (tools, tool_data) = self.tools(&file, flags.tools.clone(), dialect.units(&program))?;
-        let settings = self.settings(&file, tool_data)?;
+        let settings = self.settings(&file, &tools, tool_data)?;
         let blank = || dialect.blank(&program, &settings).map(|shape| Given { value: shape.into(), span: None });
         let stock_entry = given(flags.stock.clone(), file.stock.as_ref()).or_else(blank);
         let stock = stock_entry.as_ref().map(|entry| self.volume(entry, true)).transpose()?;
@@ -187,7 +190,7 @@ impl Loader {
                 Placement { origin: file.setup.origin.map(|origin| origin.0.into()), work, longest_tool_mm };
             machine
                 .clone()
-                .map_or_else(|| Setup::generic(&rotaries, &placement), |machine| Setup::new(machine, &placement))
+                .map_or_else(|| dialect.generic_setup(&rotaries, &placement), |machine| Setup::new(machine, &placement))
         };
         let mut job = Job {
             setup: set_up(stock.as_ref()),
@@ -226,6 +229,9 @@ impl Loader {
         } else if job.tools.is_empty() {
             rehearsal::Extent::with_fitting_tools(&mut job);
         }
+        if job.resolution_mm.is_none() && dialect.has_wide_stock() {
+            job.resolution_mm = resolution::for_wide_stock(&job);
+        }
         Ok(job)
     }
 
@@ -242,7 +248,8 @@ impl Loader {
         Ok((file, Arc::new(SourceFile { job_folders: vec![folder_of(path).to_owned()], ..program })))
     }
 
-    fn settings(&self, file: &JobFile, tools: Vec<ToolData>) -> Result<Settings, Error> {
+    fn settings(&mut self, file: &JobFile, entries: &[ToolEntry], tools: Vec<ToolData>) -> Result<Settings, Error> {
+        let (spindles, catalogue) = (self.spindles(file, entries, &tools)?, self.catalogue(file)?);
         let variables = file.variables.iter().map(|(name, value)| Ok((name.clone(), self.variable(value)?)));
         let d_offsets = file.d_offsets.iter().map(|(name, radius)| {
             let number = name.strip_prefix(['D', 'd']).and_then(|digits| digits.parse().ok());
@@ -265,6 +272,11 @@ impl Loader {
             d_offsets: d_offsets.collect::<Result<_, _>>()?,
             length_check: file.length_check,
             tcp: file.tcp,
+            spindles,
+            z_zero: file.z_zero,
+            safe_distance_mm: self.distance("safe distance", given(None, file.safe_distance.as_ref()))?,
+            catalogue,
+            piece: file.piece.clone(),
         })
     }
 

@@ -25,8 +25,9 @@ pub(crate) struct SolidEntry {
     block: Option<BoxShape>,
     cylinder: Option<CylinderShape>,
     mesh: Option<PathBuf>,
+    /// A shape that only a program can give.
     #[serde(skip)]
-    revolved: Option<RevolvedShape>,
+    blank: Option<Shape>,
     #[serde(default, deserialize_with = "positive")]
     scale: Option<f64>,
     rotate: Option<Point>,
@@ -67,7 +68,7 @@ impl From<Shape> for SolidEntry {
             Shape::Box(block) => Self { block: Some(block), ..Self::default() },
             Shape::Cylinder(cylinder) => Self { cylinder: Some(cylinder), ..Self::default() },
             Shape::Mesh(path) => Self { mesh: Some(path), ..Self::default() },
-            Shape::Revolved(shape) => Self { revolved: Some(shape), ..Self::default() },
+            Shape::Revolved(_) | Shape::Faces(_) => Self { blank: Some(shape), ..Self::default() },
         }
     }
 }
@@ -108,7 +109,11 @@ impl Reader {
         let turn = entry.rotate.map_or(Mat3::identity(), |Point(degrees)| spatial_angles(&degrees.into()));
         let place = |point: Vec3| turn * point * scale + Vec3::from(entry.translate.map_or([0.0; 3], |it| it.0));
         let written = || Shape::one_of(entry.block, entry.cylinder, entry.mesh.clone());
-        let volume = match entry.revolved.clone().map_or_else(written, |shape| Ok(Shape::Revolved(shape)))? {
+        let volume = match entry.blank.clone().map_or_else(written, Ok)? {
+            Shape::Faces(faces) if faces.iter().flatten().any(|corner| corner.x > LARGEST_MM) => {
+                return Err("the pieces are over a kilometre long in a row: split the batch, or set `piece`".into());
+            }
+            Shape::Faces(faces) => Volume::Mesh(Arc::new(Mesh::new(faces)?)),
             Shape::Revolved(shape) => Volume::Mesh(Arc::new(Mesh::new(revolved_faces(&shape))?)),
             Shape::Box(block) if turn.iter().all(|part| (part - part.round()).abs() < 1e-12) => {
                 Volume::Box(Bounds::around([place(block.min.into()), place(block.max.into())]))

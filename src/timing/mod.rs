@@ -26,13 +26,18 @@ pub(crate) struct Timetable {
     tally: Tally,
     seconds: f64,
     pub moves: Option<VecDeque<[f64; 2]>>,
+    /// Those of the last lapse that took time. A move that is made alongside it shares them.
+    last: [f64; 2],
 }
 
 impl Ledger for Timetable {
     fn enter(&mut self, lapse: &Lapse) {
-        self.tally.enter(lapse);
+        if !lapse.is_alongside {
+            self.tally.enter(lapse);
+            self.last = [self.seconds, self.seconds + lapse.seconds];
+        }
         if let (Some(moves), Activity::Feed | Activity::Rapid) = (&mut self.moves, lapse.activity) {
-            moves.push_back([self.seconds, self.seconds + lapse.seconds]);
+            moves.push_back(self.last);
         }
         self.seconds += lapse.seconds;
     }
@@ -43,6 +48,8 @@ pub(crate) struct Timer {
     /// Those that always stop, and the optional ones.
     stops: [u32; 2],
     events: usize,
+    /// For each tool, its seconds at feed as the first spindle, and alongside another.
+    feeds: Vec<[f64; 2]>,
 }
 
 #[derive(Default, Serialize)]
@@ -53,7 +60,12 @@ pub(crate) struct Times {
 }
 
 impl Consumer for Timer {
-    fn event(&mut self, event: &Event, _: &Record) -> Result<(), Halt> {
+    fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
+        if let (Event::Move(motion), Some(tool)) = (event, record.loaded) {
+            self.feeds.resize(record.tools.len(), [0.0; 2]);
+            self.feeds[tool][usize::from(motion.manner.alongside.is_some())] +=
+                motion.feed.map_or(0.0, |it| it.seconds);
+        }
         if let Event::Stop { is_optional } = event {
             self.stops[usize::from(*is_optional)] += 1;
         }
@@ -66,7 +78,7 @@ impl Consumer for Timer {
 impl Timer {
     pub fn new(machine: &Machine, knobs: Knobs, keeps_moves: bool) -> Self {
         let ledger = Timetable { moves: keeps_moves.then(VecDeque::new), ..Timetable::default() };
-        Self { clock: Clock::new(machine, knobs, ledger), stops: [0; 2], events: 0 }
+        Self { clock: Clock::new(machine, knobs, ledger), stops: [0; 2], events: 0, feeds: Vec::new() }
     }
 
     /// The start and end of the earliest move that has been planned and not yet taken.
@@ -77,6 +89,12 @@ impl Timer {
     /// `removals` has an entry for each tool, or none.
     pub fn times(mut self, record: &Record, removals: &[Removal]) -> Times {
         self.clock.finish();
+        // The engine counts the air of every spindle, but those that work at once share their time.
+        let mut removals = removals.to_vec();
+        for (removal, [first, alongside]) in removals.iter_mut().zip(&self.feeds).filter(|(_, it)| it[1] > 0.0) {
+            removal.air_seconds *= first / (first + alongside);
+        }
+        let has_cut = |place: usize| self.feeds.get(place.wrapping_sub(1)).is_some_and(|it| it[1] > 0.0);
         let operations = self.clock.ledger.tally.operations();
         let (mut total, mut by_tool) = (Breakdown::default(), vec![Breakdown::default(); record.tools.len() + 1]);
         for (operation, time) in &operations {
@@ -84,18 +102,20 @@ impl Timer {
             by_tool[operation.tool.map_or(0, |tool| tool as usize + 1)].add(time);
         }
         let time_by_tool =
-            by_tool.into_iter().enumerate().filter(|(_, time)| time.seconds > 0.0).map(|(place, time)| {
-                let index = place.wrapping_sub(1);
-                let (tool, removal) = (record.tools.get(index), removals.get(index));
-                ToolTime {
-                    number: tool.and_then(|tool| tool.number),
-                    name: tool.and_then(|tool| tool.name.clone()),
-                    time: time.rounded(),
-                    air_seconds: removal.map(|it| rounded(it.air_seconds, 2)),
-                    removed_mm3: removal.map(|it| rounded(it.volume_mm3, 3)),
-                    peak_mm3_per_min: removal.map(|it| it.peak_mm3_per_min.round()),
-                }
-            });
+            by_tool.into_iter().enumerate().filter(|(place, time)| time.seconds > 0.0 || has_cut(*place)).map(
+                |(place, time)| {
+                    let index = place.wrapping_sub(1);
+                    let (tool, removal) = (record.tools.get(index), removals.get(index));
+                    ToolTime {
+                        number: tool.and_then(|tool| tool.number),
+                        name: tool.and_then(|tool| tool.name.clone()),
+                        time: time.rounded(),
+                        air_seconds: removal.map(|it| rounded(it.air_seconds, 2)),
+                        removed_mm3: removal.map(|it| rounded(it.volume_mm3, 3)),
+                        peak_mm3_per_min: removal.map(|it| it.peak_mm3_per_min.round()),
+                    }
+                },
+            );
         let texts = vec![OnceCell::new(); record.files.len()];
         let time_by_operation = operations.iter().map(|(operation, time)| {
             let heading = operation.heading.map(|source| {
@@ -149,10 +169,32 @@ pub(crate) struct Timed {
     pub error: Option<Error>,
     #[serde(flatten)]
     pub times: Times,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub time_by_piece: Vec<PieceTime>,
     pub findings: Vec<Finding>,
     pub notes: Vec<String>,
     #[serde(skip)]
     pub inputs: Vec<PathBuf>,
+}
+
+/// One piece of a batch, with the tool changes and travel that lead up to it.
+#[derive(Serialize)]
+pub(crate) struct PieceTime {
+    pub name: String,
+    pub line: u32,
+    #[serde(flatten)]
+    pub time: Breakdown,
+}
+
+fn time_by_piece(job: &Job, operations: &[OperationTime]) -> Vec<PieceTime> {
+    let pieces = job.dialect.pieces(&job.program);
+    let runs = operations.chunk_by(|a, b| a.line == b.line).filter_map(|run| {
+        let (line, name) = pieces[pieces.binary_search_by_key(&run[0].line?, |piece| piece.0).ok()?].clone();
+        let mut time = Breakdown::default();
+        run.iter().for_each(|operation| time.add(&operation.time));
+        Some(PieceTime { name, line, time: time.rounded() })
+    });
+    runs.collect()
 }
 
 pub(crate) fn time(path: &Path, overrides: &Overrides) -> Timed {
@@ -171,11 +213,13 @@ pub(crate) fn time(path: &Path, overrides: &Overrides) -> Timed {
             }
             let (timer, record, error) = ran;
             let wording = Wording::new(&job, &record);
+            let times = timer.times(&record, &[]);
             timed = Timed {
                 dialect: Some(job.dialect.to_string()),
                 machine: Some(job.setup.machine().name.clone()),
                 error,
-                times: timer.times(&record, &[]),
+                time_by_piece: time_by_piece(&job, &times.time_by_operation),
+                times,
                 findings: record.assumptions.iter().map(|(source, text)| wording.assumption(*source, text)).collect(),
                 notes: note_on_machine(&job).into_iter().collect(),
                 inputs: record.files.iter().map(|file| file.path.clone()).collect(),

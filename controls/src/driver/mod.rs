@@ -4,6 +4,7 @@
 //! programmed point *if the rotary axes stood at some reference angles*: zero with no function on, a tilted plane's
 //! own angles under a tilt, and the true angles under tool-centre-point control.
 
+mod outlets;
 mod pacing;
 mod tooling;
 
@@ -22,6 +23,7 @@ use crate::fault::{Blame, Fault, Outcome};
 use crate::remarks::ToolRemarks;
 use crate::tools::Magazine;
 use crate::{Listener, Settings, SourceFile, ToolData};
+pub(crate) use outlets::Outlet;
 use pacing::{Headings, Piece};
 
 const LONGEST_LINE_BYTES: usize = 100_000;

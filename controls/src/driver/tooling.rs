@@ -73,11 +73,17 @@ impl Driver<'_> {
         self.announce(tool, exchanged, source)
     }
 
-    fn announce(&mut self, tool: ToolData, exchanged: bool, source: Source) -> Outcome {
-        let (index, new) = self.magazine.introduce(&tool).blame(source)?;
+    /// The tool's number in the stream of moves.
+    pub(super) fn introduce(&mut self, tool: &ToolData, source: Source) -> Outcome<u32> {
+        let (index, new) = self.magazine.introduce(tool).blame(source)?;
         if new {
-            self.listener.tool_introduced(&tool, source).blame(source)?;
+            self.listener.tool_introduced(tool, source).blame(source)?;
         }
+        Ok(index)
+    }
+
+    pub(super) fn announce(&mut self, tool: ToolData, exchanged: bool, source: Source) -> Outcome {
+        let index = self.introduce(&tool, source)?;
         self.tool = Some(tool);
         self.listener.event(&Event::ToolChange { tool: index, exchanged }).blame(source)
     }

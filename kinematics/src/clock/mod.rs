@@ -39,6 +39,8 @@ pub struct Lapse {
     pub tool: Option<u32>,
     /// That of the move, or of the move before a wait.
     pub heading: Option<Source>,
+    /// Its move is made during the one before, and so its seconds are 0.
+    pub is_alongside: bool,
 }
 
 pub trait Ledger {
@@ -69,6 +71,8 @@ struct Waiting {
     steady_seconds: f64,
     heading: Option<Source>,
     is_rapid: bool,
+    /// How many moves are made alongside it.
+    companions: u32,
 }
 
 pub struct Clock<L> {
@@ -119,6 +123,9 @@ impl<L: Ledger> Clock<L> {
 
     pub fn add(&mut self, event: &Event) {
         match *event {
+            Event::Move(ref motion) if motion.manner.alongside.is_some() => {
+                self.waiting.last_mut().into_iter().for_each(|first| first.companions += 1)
+            }
             Event::Move(ref motion) => self.add_move(motion),
             Event::Dwell { seconds } => self.wait(Activity::Dwell, seconds),
             Event::Stop { .. } => self.come_to_rest(),
@@ -170,7 +177,7 @@ impl<L: Ledger> Clock<L> {
             bend_radians: motion.bend_radians.into(),
         };
         (self.stops, self.heading) = (stops, motion.manner.heading);
-        self.waiting.push(Waiting { length, steady_seconds, heading: self.heading, is_rapid });
+        self.waiting.push(Waiting { length, steady_seconds, heading: self.heading, is_rapid, companions: 0 });
         match self.dynamics.look_ahead_blocks {
             None => self.corners.push(&run, &mut self.ahead),
             Some(blocks) => self.read_ahead(run, starts_block, blocks),
@@ -202,14 +209,20 @@ impl<L: Ledger> Clock<L> {
         for (profile, count) in self.ahead.drain() {
             let (mut distance, mut before) = (0.0, 0.0);
             for left in (0..count).rev() {
-                let Some(Waiting { length, steady_seconds, heading, is_rapid }) = waiting.next() else { break };
+                let Some(Waiting { length, steady_seconds, heading, is_rapid, companions }) = waiting.next() else {
+                    break;
+                };
                 distance += length;
                 let after = if left == 0 { profile.seconds } else { profile.seconds_at(distance) };
                 let settling = self.dynamics.rapid_stop_seconds.filter(|_| is_rapid && waiting.len() == 0);
                 let seconds = after - std::mem::replace(&mut before, after) + settling.unwrap_or(0.0);
                 let activity = if is_rapid { Activity::Rapid } else { Activity::Feed };
                 self.seconds += seconds;
-                self.ledger.enter(&Lapse { activity, seconds, steady_seconds, tool: self.tool, heading });
+                let lapse = Lapse { activity, seconds, steady_seconds, tool: self.tool, heading, is_alongside: false };
+                self.ledger.enter(&lapse);
+                for _ in 0..companions {
+                    self.ledger.enter(&Lapse { seconds: 0.0, steady_seconds: 0.0, is_alongside: true, ..lapse });
+                }
             }
         }
     }
@@ -224,6 +237,7 @@ impl<L: Ledger> Clock<L> {
                 steady_seconds: seconds,
                 tool: self.tool,
                 heading: self.heading,
+                is_alongside: false,
             });
         }
     }
