@@ -1,5 +1,6 @@
 //! The resolution for a panel or a bar. Rays that nothing touches cost nothing, so it goes by what the tools reach.
 
+use proveout_controls::Dialect;
 use proveout_engine::default_resolution_mm;
 use proveout_kinematics::{Event, Halt};
 
@@ -8,6 +9,8 @@ use crate::recorder::{self, Consumer, Record};
 
 const CHOICES_MM: [f64; 3] = [0.2, 0.25, 0.5];
 const RAYS_ACROSS_A_TOOL: f64 = 12.0;
+/// Four rays for a profile's wall of 1 mm.
+const FOR_WALLS_MM: f64 = 0.25;
 const MOST_TOUCHED_RAYS: f64 = 3e7;
 /// Well under what the engine refuses.
 const MOST_RAYS: f64 = 5e8;
@@ -40,7 +43,9 @@ pub(super) fn for_wide_stock(job: &Job) -> Option<f64> {
     let faces_mm2 = size.x * size.y + size.y * size.z + size.z * size.x;
     let is_affordable =
         |mm: f64| reach.area_mm2.min(faces_mm2) <= MOST_TOUCHED_RAYS * mm * mm && faces_mm2 <= MOST_RAYS * mm * mm;
-    let needed = CHOICES_MM.iter().rposition(|&mm| mm <= smallest_mm / RAYS_ACROSS_A_TOOL).unwrap_or(0);
+    let wanted_mm =
+        (smallest_mm / RAYS_ACROSS_A_TOOL).min(if job.dialect == Dialect::Naert { FOR_WALLS_MM } else { 1.0 });
+    let needed = CHOICES_MM.iter().rposition(|&mm| mm <= wanted_mm).unwrap_or(0);
     let finest = CHOICES_MM[needed..].iter().copied().find(|&mm| is_affordable(mm));
     finest.filter(|&mm| mm < default_resolution_mm(&bounds, smallest_mm))
 }
