@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use crate::gpu::Traffic;
 use crate::solid::{Form, Role, Solid, Sweep, Vec3f};
 use crate::stock::Stock;
 
@@ -18,8 +19,17 @@ pub(crate) trait Backend {
         marks: &mut Marks,
         progress: &dyn Fn(usize),
     ) -> Result<(), String>;
-    /// Leaves the result in `stock.tiles`.
-    fn finish(&mut self, stock: &mut Stock) -> Result<(), String>;
+    /// Forgets any stock that it has cut before.
+    fn start(&mut self) {}
+
+    /// Brings `stock.tiles` up to date.
+    fn read_back(&mut self, _: &mut Stock) -> Result<(), String> {
+        Ok(())
+    }
+
+    fn traffic(&self) -> Option<Traffic> {
+        None
+    }
 }
 
 /// What a probe measures: one check, during one step or, for a gauge, over all of them.

@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use proveout_kinematics::{Pose, Vec3};
+use proveout_kinematics::{Bounds, Pose, Vec3};
 use rayon::prelude::*;
 
 use crate::backend::{Backend, Marks};
@@ -180,6 +180,7 @@ impl<'a> Cutting<'a> {
         backend: &mut dyn Backend,
         progress: &dyn Fn(f64),
     ) -> Result<(Marks, Vec<Measured>), String> {
+        backend.start();
         let mut runs: Vec<Range<usize>> = self.path.by_tool().map(|(_, steps)| steps).take(MOST_MEASURED + 1).collect();
         if runs.len() > MOST_MEASURED {
             runs = Vec::from_iter(Some(0..self.path.len()));
@@ -187,7 +188,7 @@ impl<'a> Cutting<'a> {
         let (mut marks, mut measured, mut before_mm3) = (Marks::default(), Vec::new(), 0.0);
         for steps in runs {
             self.run_steps(steps.clone(), stock, backend, &mut marks, progress)?;
-            backend.finish(stock)?;
+            backend.read_back(stock)?;
             let removed_mm3 = stock.removed_mm3();
             measured.push((steps, (removed_mm3 - std::mem::replace(&mut before_mm3, removed_mm3)).max(0.0)));
         }
@@ -213,7 +214,8 @@ impl<'a> Cutting<'a> {
                 .map(|first| self.sweeps(first..end.min(first + STEPS_PER_TASK), &covers, &known_rub, stock))
                 .collect();
             let first = stock.sweeps.len();
-            made.iter().for_each(|sweeps| stock.sweeps.extend_from_slice(sweeps));
+            stock.sweeps.reserve(made.iter().map(Vec::len).sum());
+            made.into_iter().for_each(|sweeps| stock.sweeps.extend_from_slice(&sweeps));
             let count = stock.sweeps.len() - first;
             self.lower_ceilings(stock, first);
             let report =
@@ -248,6 +250,27 @@ impl<'a> Cutting<'a> {
         start..last.map_or(start, |step| self.path.end_of_rubbing(step as usize).max(start))
     }
 
+    /// For each tool. While it keeps its direction, most of its solids are seen at once to stay outside the stock.
+    fn members_in_reach(&self, steps: Range<usize>, covers: &[Option<Form>], stock: &Stock) -> Vec<Vec<&Member>> {
+        let steps = &self.path.steps[steps.start.saturating_sub(1)..steps.end];
+        let axis = Some(steps[0].to.axis).filter(|&axis| steps.iter().all(|step| step.to.axis == axis));
+        let tips = Bounds::around(steps.iter().map(|step| step.to.tip - stock.grid.origin_in_job));
+        let has_rapids = steps.iter().any(|step| step.action != Action::Feed);
+        let is_needed = |member: &&Member| match member.purpose {
+            Some(Purpose::Cutter) => has_rapids,
+            Some(Purpose::Pole) => !self.swings.is_empty(),
+            _ => true,
+        };
+        let is_in_reach = |member: &&Member| {
+            covers[member.solid as usize].is_some_and(|form| {
+                let Some(axis) = axis else { return true };
+                let [low, high] = form.bounds(&axis.cast()).map(|corner| corner.cast() + axis * member.height);
+                Bounds { min: tips.min + low, max: tips.max + high }.overlaps(&stock.bounds)
+            })
+        };
+        self.members.iter().map(|members| members.iter().filter(is_needed).filter(is_in_reach).collect()).collect()
+    }
+
     fn sweeps(
         &self,
         steps: Range<usize>,
@@ -258,6 +281,7 @@ impl<'a> Cutting<'a> {
         let mut sweeps = Vec::with_capacity(2 * steps.len());
         let mut sweeper = Sweeper { stock: stock.bounds, sweeps: &mut sweeps };
         let mut bodies = &self.body_sweeps[self.body_sweeps.partition_point(|it| (it.step as usize) < steps.start)..];
+        let members = self.members_in_reach(steps.clone(), covers, stock);
         for step in self.path.moving(steps) {
             let in_stock = |pose: &Pose| Pose { tip: pose.tip - stock.grid.origin_in_job, axis: pose.axis };
             let (own, from) = (&self.path.steps[step], in_stock(&self.path.steps[step - 1].to));
@@ -283,8 +307,8 @@ impl<'a> Cutting<'a> {
                 .then_some(Stage::Before),
             };
             for now in [Stage::Before, Stage::Cut, Stage::After] {
-                for member in tool.iter().flat_map(|&tool| &self.members[tool]).filter(|it| stage(it) == Some(now)) {
-                    let Member { solid, height, tolerance_mm, .. } = *member;
+                for member in tool.iter().flat_map(|&tool| &members[tool]).filter(|it| stage(it) == Some(now)) {
+                    let Member { solid, height, tolerance_mm, .. } = **member;
                     if let Some(form) = &covers[solid as usize] {
                         sweeper.sweep(&Motion { solid, form, height, tolerance_mm, step: step as u32 }, &from, &to);
                     }

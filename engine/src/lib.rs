@@ -26,6 +26,7 @@ pub mod view;
 
 pub use design::Design;
 pub use finding::{Finding, Kind, Who};
+pub use gpu::Traffic;
 pub use mesh::{Closure, Mesh};
 pub use path::Path;
 pub use removal::Removal;

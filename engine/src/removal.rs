@@ -6,19 +6,20 @@
 
 use std::ops::Range;
 
-use proveout_kinematics::Pose;
+use proveout_kinematics::{Pose, Vec3};
+use rayon::prelude::*;
 
 use crate::cpu::removed_by_each;
 use crate::path::{Action, Path};
 use crate::scene::Scene;
 use crate::solid::{Role, Solid};
 use crate::stock::Stock;
-use crate::stock::tile::BLANK_FACE;
+use crate::stock::tile::{BLANK_FACE, Tile};
 use crate::sweeper::{Motion, Sweeper};
 
-const RAY_TESTS: f64 = 3e7;
+const RAY_TESTS: f64 = 1e7;
 /// What a piece costs besides its rays, counted in them.
-const OVERHEAD_PER_PIECE: f64 = 500.0;
+const OVERHEAD_PER_PIECE: f64 = 250.0;
 /// Short steps are joined while they keep this near to their chord.
 const STRAY_MM: f64 = 0.01;
 /// A rate holds over at least this time, and three pieces.
@@ -50,7 +51,7 @@ pub(crate) fn removals(scene: &Scene, path: &Path, cut: &Stock, measured: &[Meas
         pieces[sweep.step as usize].volume_mm3 += f64::from(volume_mm3);
     }
     if coarse.grid.pitch > cut.grid.pitch {
-        find_marks(path, cut, &mut pieces);
+        marked_pieces(path, cut, &pieces).into_iter().for_each(|piece| pieces[piece].left_a_mark = true);
     }
     let mut removals = vec![Removal::default(); scene.tools.len()];
     let tool = |piece: &Piece| path.steps[piece.first_step].tool.map(usize::from);
@@ -166,30 +167,27 @@ fn last_in_line(path: &Path, first: usize, longest_mm: f64) -> usize {
 }
 
 /// One ray of each packet is asked.
-fn find_marks(path: &Path, stock: &Stock, pieces: &mut [Piece]) {
-    for (number, tile) in stock.tiles.iter().enumerate() {
-        let id = stock.grid.tile_id(number);
-        for (ray, span) in tile.iter().flat_map(|tile| tile.sampled_spans()) {
-            for (at, made_by) in [(span.start, span.start_by), (span.end, span.end_by)] {
-                if made_by & BLANK_FACE != 0 {
-                    continue;
-                }
-                let step = stock.sweeps[made_by as usize].step as usize;
-                let end = pieces.partition_point(|piece| piece.first_step <= step);
-                let start = match end.checked_sub(2) {
-                    Some(before) if pieces[before].first_step == step => {
-                        pieces.partition_point(|it| it.first_step < step)
-                    }
-                    _ => end.saturating_sub(1),
-                };
-                let [from, to] = [step - 1, step].map(|step| path.steps[step].to.tip);
-                let share = (stock.grid.in_job(&stock.grid.point(id, ray, at)) - from).dot(&(to - from))
-                    / (to - from).norm_squared();
-                let index = if end == start + 1 { 0 } else { (share * (end - start) as f64) as usize };
-                if let Some(piece) = pieces[start..end].get_mut(index).filter(|_| share >= 0.0 || end == start + 1) {
-                    piece.left_a_mark = true;
-                }
-            }
+fn marked_pieces(path: &Path, stock: &Stock, pieces: &[Piece]) -> Vec<usize> {
+    let mut firsts = vec![0; path.len() + 1];
+    pieces.iter().for_each(|piece| firsts[piece.first_step + 1] += 1);
+    (1..firsts.len()).for_each(|step| firsts[step] += firsts[step - 1]);
+    let piece_of = |made_by: u32, point: Vec3| {
+        let step = stock.sweeps[made_by as usize].step as usize;
+        let (start, end): (u32, u32) = (firsts[step], firsts[step + 1]);
+        if end <= start + 1 {
+            return (end as usize).checked_sub(1);
         }
-    }
+        let [from, to] = [step - 1, step].map(|step| path.steps[step].to.tip);
+        let share = (point - from).dot(&(to - from)) / (to - from).norm_squared();
+        (0.0..1.0).contains(&share).then(|| start as usize + (share * f64::from(end - start)) as usize)
+    };
+    let of_tile = |(number, tile): (usize, &Option<Tile>)| {
+        let (grid, id) = (&stock.grid, stock.grid.tile_id(number));
+        let spans = tile.iter().flat_map(|tile| tile.sampled_spans());
+        let ends = spans.flat_map(|(ray, span)| [(ray, span.start, span.start_by), (ray, span.end, span.end_by)]);
+        let cut = ends.filter(|(.., made_by)| made_by & BLANK_FACE == 0);
+        cut.filter_map(|(ray, at, made_by)| piece_of(made_by, grid.in_job(&grid.point(id, ray, at))))
+            .collect::<Vec<_>>()
+    };
+    stock.tiles.par_iter().enumerate().flat_map_iter(of_tile).collect()
 }

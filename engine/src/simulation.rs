@@ -9,7 +9,7 @@ use crate::backend::{Backend, Marks, Slot};
 use crate::cpu::Cpu;
 use crate::cutting::{Cutting, Purpose};
 use crate::finding::{Finding, Kind, Who};
-use crate::gpu::Gpu;
+use crate::gpu::{Gpu, Traffic};
 use crate::path::{Action, Path};
 use crate::removal::{Removal, removals};
 use crate::rigid::{Rigid, Skins};
@@ -35,6 +35,7 @@ pub struct Simulation {
     pub needs: Vec<Needs>,
     pub removals: Vec<Removal>,
     pub ran_on_gpu: bool,
+    pub traffic: Option<Traffic>,
     /// Why the GPU was given up for the CPU.
     pub gpu_failure: Option<String>,
 }
@@ -81,7 +82,7 @@ pub(crate) fn simulate_on(
     scene: &Scene,
     path: &Path,
     stock: &mut Stock,
-    gpu: Option<&mut dyn Backend>,
+    mut gpu: Option<&mut dyn Backend>,
     cpu: Option<Cpu>,
     progress: &dyn Fn(f64),
 ) -> Result<Simulation, String> {
@@ -89,14 +90,15 @@ pub(crate) fn simulate_on(
     let rigid = Rigid::new(scene, path, &stock.blank.volume, &skins);
     let swings = pole_swings(path, scene.setup.machine());
     let cutting = Cutting::new(scene, path, stock, &rigid.approaches(), &swings);
-    let ((marks, volumes), ran_on_gpu, gpu_failure) = match (gpu.map(|gpu| cutting.run(stock, gpu, progress)), cpu) {
-        (Some(Ok(marks)), _) => (marks, true, None),
-        (Some(Err(failure)), None) => return Err(format!("{failure}: use --backend cpu")),
-        (failed, cpu) => {
-            stock.reset();
-            (cutting.run(stock, &mut cpu.unwrap_or_default(), progress)?, false, failed.and_then(Result::err))
-        }
-    };
+    let ((marks, volumes), ran_on_gpu, gpu_failure) =
+        match (gpu.as_mut().map(|gpu| cutting.run(stock, &mut **gpu, progress)), cpu) {
+            (Some(Ok(marks)), _) => (marks, true, None),
+            (Some(Err(failure)), None) => return Err(format!("{failure}: use --backend cpu")),
+            (failed, cpu) => {
+                stock.reset();
+                (cutting.run(stock, &mut cpu.unwrap_or_default(), progress)?, false, failed.and_then(Result::err))
+            }
+        };
     let measured = Measured { scene, path, stock, rigid: &rigid, cutting: &cutting, marks: &marks };
     let mut findings = measured.contacts(&swings);
     let needs = (0..scene.tools.len()).map(|tool| measured.needs(tool as u16, &findings)).collect();
@@ -104,7 +106,7 @@ pub(crate) fn simulate_on(
     findings.extend(scene.design.iter().flat_map(|design| design.compare(stock, path)));
     findings.sort_by_key(|it| (it.kind != Kind::DesignOutside, it.moment.map_or(usize::MAX, |moment| moment.step)));
     let removals = removals(scene, path, stock, &volumes)?;
-    Ok(Simulation { findings, needs, removals, ran_on_gpu, gpu_failure })
+    Ok(Simulation { findings, needs, removals, ran_on_gpu, gpu_failure, traffic: gpu.and_then(|gpu| gpu.traffic()) })
 }
 
 /// Two things that meet, or come near, during one step.

@@ -48,9 +48,13 @@ impl Form {
     }
 
     /// The corners of the box round the form, from its reference point.
+    #[inline(always)]
     pub fn bounds(&self, axis: &Vec3f) -> [Vec3f; 2] {
         // From the other two components, which keeps a small lean that 1 - x^2 would lose.
         let rim = || {
+            if axis.x == 0.0 && axis.y == 0.0 {
+                return Vec3f::new(1.0, 1.0, 0.0);
+            }
             let squares = axis.component_mul(axis);
             Vec3f::new(squares.y + squares.z, squares.z + squares.x, squares.x + squares.y).map(f32::sqrt)
         };
@@ -61,13 +65,14 @@ impl Form {
             Self::Frustum { heights, radii } => {
                 let (rim, low, high) = (rim(), axis * heights[0], axis * heights[1]);
                 let (low_rim, high_rim) = (rim * radii[0], rim * radii[1]);
-                return [(low - low_rim).inf(&(high - high_rim)), (low + low_rim).sup(&(high + high_rim))];
+                return [lesser(&(low - low_rim), &(high - high_rim)), greater(&(low + low_rim), &(high + high_rim))];
             }
         };
         [-half, half]
     }
 
     /// A form that holds this one wherever it is shifted by up to `radial` across the axis and `axial` along it.
+    #[inline(always)]
     pub fn grown(&self, radial: f32, axial: f32) -> Self {
         match *self {
             Self::Sphere { radius } => Self::Sphere { radius: radius + (radial * radial + axial * axial).sqrt() },
@@ -146,6 +151,7 @@ pub(crate) struct Solid {
 
 impl Solid {
     /// The probe at one of its levels, unless nothing is left of it. `cut.wgsl` has the twin.
+    #[inline]
     pub fn at_level(&self, level: u32) -> Option<Form> {
         let by = level as f32 * LEVEL_MM;
         match (self.role, self.form) {
@@ -219,9 +225,10 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
+    #[inline(always)]
     pub fn bounds(&self, form: &Form) -> [Vec3f; 2] {
         let ([low, high], zero) = (form.bounds(&self.axis), Vec3f::zeros());
-        [self.from + low + self.travel.inf(&zero), self.from + high + self.travel.sup(&zero)]
+        [self.from + low + lesser(&self.travel, &zero), self.from + high + greater(&self.travel, &zero)]
     }
 
     /// A height above which a cylinder on the axis stays outside a box throughout.
@@ -251,24 +258,56 @@ impl Sweep {
         false
     }
 
-    /// The outward unit normal of the swept solid, at a point of its surface.
-    ///
+    /// An outward normal of the swept solid, of any length, at a point of its surface.
+    #[inline(always)]
+    pub fn normal(&self, form: &Form, point: &Vec3f) -> Vec3f {
+        let offset = point - self.from;
+        match *form {
+            Form::Sphere { .. } => offset - self.travel * nearest_share(&offset, &self.travel),
+            Form::Frustum { heights, radii } if radii[0] == radii[1] => {
+                self.cylinder_normal(heights, radii[0], &offset)
+            }
+            _ => self.searched_normal(form, &offset),
+        }
+    }
+
+    fn cylinder_normal(&self, [low, high]: [f32; 2], radius: f32, offset: &Vec3f) -> Vec3f {
+        let (height, rise) = (offset.dot(&self.axis), self.travel.dot(&self.axis));
+        let (spoke, run) = (offset - self.axis * height, self.travel - self.axis * rise);
+        let nearest = nearest_share(&spoke, &run);
+        let beside = spoke - run * nearest;
+        let (level, gap) = (height - rise * nearest, radius - beside.norm());
+        if gap < 2.0 * SLIVER_MM && gap < (level - low).min(high - level) {
+            return beside;
+        }
+        let side = if level < (low + high) / 2.0 { -1.0 } else { 1.0 };
+        if rise == 0.0 || run.norm_squared() < 1e-12 {
+            return self.axis * side;
+        }
+        // A face is outermost when its rim just passes the point, unless the sweep ends first.
+        let middle = spoke.dot(&run) / run.norm_squared();
+        let half = ((radius * radius - (spoke - run * middle).norm_squared()).max(0.0) / run.norm_squared()).sqrt();
+        let share = middle + half * side * rise.signum();
+        let rim = spoke - run * share;
+        if (0.0..=1.0).contains(&share) {
+            rim * rise.abs() + self.axis * (side * rim.dot(&run).abs())
+        } else {
+            self.axis * side
+        }
+    }
+
     /// The point's depth in the moving solid is concave in time, so bisection finds when it touches. Where a sharp
     /// edge did the touching, the normal is the blend of the two faces' that lies square to the travel.
-    pub fn normal(&self, form: &Form, point: &Vec3f) -> Vec3f {
-        let (offset, length_squared) = (point - self.from, self.travel.norm_squared());
+    fn searched_normal(&self, form: &Form, offset: &Vec3f) -> Vec3f {
+        let length_squared = self.travel.norm_squared();
         let at = |share: f32| form.gradient(&(offset - self.travel * share), &self.axis);
-        let unit = |normal: Vec3f| normal / normal.norm().max(1e-20);
-        if let Form::Sphere { .. } = form {
-            return unit(at((offset.dot(&self.travel) / length_squared.max(1e-20)).clamp(0.0, 1.0)));
-        }
         let mut normals = [at(0.0); 2];
         if normals[0].dot(&self.travel) <= 0.0 {
-            return unit(normals[0]);
+            return normals[0];
         }
         normals[1] = at(1.0);
         if normals[1].dot(&self.travel) >= 0.0 {
-            return unit(normals[1]);
+            return normals[1];
         }
         let mut shares = [0.0_f32, 1.0];
         while (shares[1] - shares[0]).powi(2) * length_squared > 1e-4 {
@@ -276,10 +315,26 @@ impl Sweep {
             let normal = at(middle);
             let ahead = normal.dot(&self.travel);
             if ahead == 0.0 {
-                return unit(normal);
+                return normal;
             }
             (shares[usize::from(ahead < 0.0)], normals[usize::from(ahead < 0.0)]) = (middle, normal);
         }
-        unit(normals[1] * normals[0].dot(&self.travel) - normals[0] * normals[1].dot(&self.travel))
+        normals[1] * normals[0].dot(&self.travel) - normals[0] * normals[1].dot(&self.travel)
     }
+}
+
+#[inline(always)]
+fn nearest_share(offset: &Vec3f, travel: &Vec3f) -> f32 {
+    (offset.dot(travel) / (travel.norm_squared() + 1e-20)).clamp(0.0, 1.0)
+}
+
+/// Unlike `inf` and `sup`, these two ignore NaN, and so take one instruction.
+#[inline(always)]
+fn lesser(a: &Vec3f, b: &Vec3f) -> Vec3f {
+    a.zip_map(b, |a, b| if a < b { a } else { b })
+}
+
+#[inline(always)]
+fn greater(a: &Vec3f, b: &Vec3f) -> Vec3f {
+    a.zip_map(b, |a, b| if a > b { a } else { b })
 }

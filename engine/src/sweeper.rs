@@ -71,7 +71,10 @@ impl Sweeper<'_> {
         let axis = axis.cast();
         let [low, high] = motion.form.bounds(&axis);
         let reach = Bounds { min: self.stock.min - high.cast(), max: self.stock.max - low.cast() };
-        let Some([first, last]) = reach.clip(from, travel) else { return };
+        let is_inside = |point: Vec3| (0..3).all(|axis| reach.min[axis] < point[axis] && point[axis] < reach.max[axis]);
+        let shares =
+            if is_inside(*from) && is_inside(from + travel) { Some([0.0, 1.0]) } else { reach.clip(from, travel) };
+        let Some([first, last]) = shares else { return };
         let (start, travel) = (from + travel * first, travel * (last - first));
         let longest = f64::from(8.0 * motion.form.reach().1).clamp(8.0, 64.0);
         let count = if travel.norm_squared() <= longest * longest { 1.0 } else { (travel.norm() / longest).ceil() };

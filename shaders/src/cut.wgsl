@@ -9,6 +9,8 @@ const SLOTS_PER_LAYER = TILE * TILE;
 struct Ray {
     first_slot: u32,
     end_slot: u32,
+    position: vec2f,
+    along: u32,
 }
 
 // The longest stretch of material in an interval.
@@ -109,25 +111,45 @@ fn measure(ray: Ray, placed: Placed, index: u32, origin: vec3f, along: u32) -> b
     return true;
 }
 
+fn ray_of(block: u32, thread: vec2u) -> Ray {
+    let tile = block / BLOCKS_PER_TILE;
+    let in_tile = block_corner(block) + thread;
+    let first_slot = tiles[tile].offset + in_tile.y * TILE + in_tile.x;
+    let position = (tiles[tile].first + vec2f(in_tile)) * settings.pitch;
+    return Ray(first_slot, first_slot + tiles[tile].layers * SLOTS_PER_LAYER, position, tiles[tile].along);
+}
+
+fn placed_on(ray: Ray, index: u32, origin: vec3f) -> Placed {
+    var placed = Placed(sweeps[index].form, ray.position - origin.xy, in_rays(sweeps[index].travel, ray.along), in_rays(sweeps[index].axis, ray.along), vec3f());
+    if HAS_BLOCK {
+        placed.side = in_rays(sweeps[index].side, ray.along);
+    }
+    return placed;
+}
+
+fn report(tile: u32, stopped: u32, tests: u32) {
+    if stopped != 0u {
+        atomicOr(&tiles[tile].stopped, stopped);
+    }
+    if tests != 0u {
+        atomicAdd(&tiles[tile].tests, tests);
+    }
+}
+
 @compute @workgroup_size(8, 8)
 fn cut(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread: vec3u) {
     let block = group.x;
-    let tile = block / BLOCKS_PER_TILE;
-    let along = tiles[tile].along;
-    let in_tile = block_corner(block) + thread.xy;
-    let position = (tiles[tile].first + vec2f(in_tile)) * settings.pitch;
-    let first_slot = tiles[tile].offset + in_tile.y * TILE + in_tile.x;
-    let ray = Ray(first_slot, first_slot + tiles[tile].layers * SLOTS_PER_LAYER);
+    let ray = ray_of(block, thread.xy);
+    let along = ray.along;
+    var tests = 0u;
     let words = words_per_bin();
     var stopped = 0u;
     for (var word = 0u; word < words && stopped == 0u; word++) {
         for (var bits = bins[block * words + word]; bits != 0u && stopped == 0u; bits &= bits - 1u) {
             let index = word * 32u + firstTrailingBit(bits);
             let origin = in_rays(sweeps[index].origin, along);
-            var placed = Placed(sweeps[index].form, position - origin.xy, in_rays(sweeps[index].travel, along), in_rays(sweeps[index].axis, along), vec3f());
-            if HAS_BLOCK {
-                placed.side = in_rays(sweeps[index].side, along);
-            }
+            let placed = placed_on(ray, index, origin);
+            tests++;
             if HAS_PROBES && sweeps[index].role != CUT {
                 stopped = select(OUT_OF_MARKS, 0u, measure(ray, placed, index, origin, along));
             } else {
@@ -136,7 +158,5 @@ fn cut(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread
             }
         }
     }
-    if stopped != 0u {
-        atomicOr(&tiles[tile].stopped, stopped);
-    }
+    report(block / BLOCKS_PER_TILE, stopped, tests);
 }

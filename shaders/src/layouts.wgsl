@@ -13,9 +13,12 @@ const BLOCK = 4u;
 const CUT = 0u;
 const CONTACT = 1u;
 const GAUGE = 2u;
+const HULL = 3u;
+const LOOKOUT = 4u;
 
 const OUT_OF_SLOTS = 1u;
 const OUT_OF_MARKS = 2u;
+const NEEDS_ORDER = 4u;
 
 struct Span {
     start: f32,
@@ -46,6 +49,8 @@ struct Tile {
     offset: u32,
     layers: u32,
     stopped: atomic<u32>,
+    tests: atomic<u32>,
+    padding: u32,
 }
 
 struct Settings {
@@ -55,6 +60,7 @@ struct Settings {
     sweep_count: u32,
     tile_count: u32,
     mark_count: atomic<u32>,
+    round: u32,
 }
 
 struct Mark {
@@ -67,7 +73,8 @@ struct Mark {
 @group(0) @binding(0) var<storage, read_write> settings: Settings;
 @group(0) @binding(1) var<storage, read> sweeps: array<Sweep>;
 @group(0) @binding(2) var<storage, read_write> tiles: array<Tile>;
-// For each block of rays, a bit for each sweep.
+// For `cut`: for each block of rays, a bit for each sweep.
+// For `walk`: where the list of each round and tile starts, then the lists, each of first and end nodes.
 @group(0) @binding(3) var<storage, read_write> bins: array<u32>;
 // For each probe, the lowest level that would be news.
 @group(0) @binding(4) var<storage, read_write> levels: array<atomic<u32>>;

@@ -1,16 +1,18 @@
 //! The compute shaders, and the layouts that they share with Rust. A test holds each layout against the WGSL.
 //!
-//! One pass runs a few hundred sweeps on some tiles. `bin` marks, for each block of 8 × 8 rays, the sweeps whose box
-//! it lies under. `cut` gives each ray a thread, which takes its block's sweeps in program order.
+//! Each ray has a thread. In `walk` it goes through trees of sweeps, and skips each bundle whose hull meets none of its
+//! material. Where order matters, `bin` marks for each block of 8 × 8 rays the sweeps whose box it lies under, and in
+//! `cut` the thread takes those in program order.
 
 use bytemuck::{Pod, Zeroable};
 
-/// One module, with the entry points `bin` and `cut`.
+/// One module, with the entry points `bin`, `cut`, `walk` and `next_round`.
 pub const SOURCE: &str = concat!(
     include_str!("layouts.wgsl"),
     include_str!("bin.wgsl"),
     include_str!("sweep.wgsl"),
-    include_str!("cut.wgsl")
+    include_str!("cut.wgsl"),
+    include_str!("walk.wgsl")
 );
 
 /// Rays along each side of a tile.
@@ -36,6 +38,10 @@ pub mod role {
     pub const CUT: u32 = 0;
     pub const CONTACT: u32 = 1;
     pub const GAUGE: u32 = 2;
+    /// Holds the sweeps that follow it, up to its `number`.
+    pub const HULL: u32 = 3;
+    /// A probe of which it is only asked whether it meets anything.
+    pub const LOOKOUT: u32 = 4;
 }
 
 /// Declares structs, and lists their fields for the layout test.
@@ -97,6 +103,9 @@ shared! {
         layers: u32,
         /// Set by a ray that ran out of slots, or of room for marks, and stopped. Running the pass again is safe.
         stopped: u32,
+        /// Of a ray against a sweep.
+        tests: u32,
+        padding: u32,
     }
 
     Settings {
@@ -106,6 +115,8 @@ shared! {
         sweep_count: u32,
         tile_count: u32,
         mark_count: u32,
+        /// Counts the dispatches of `walk`.
+        round: u32,
     }
 
     /// A probe met stock at a higher level than was known.
@@ -120,6 +131,8 @@ shared! {
 /// Values of [`Tile::stopped`], as bits.
 pub const OUT_OF_SLOTS: u32 = 1;
 pub const OUT_OF_MARKS: u32 = 2;
+/// A lookout has met material, so the tile has not been cut.
+pub const NEEDS_ORDER: u32 = 4;
 
 #[cfg(test)]
 mod tests {
@@ -139,7 +152,10 @@ mod tests {
         let module = module();
         Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module).unwrap();
         let entries: Vec<_> = module.entry_points.iter().map(|it| (it.name.as_str(), it.workgroup_size)).collect();
-        assert_eq!(entries, [("bin", [BIN_WORKGROUP as u32, 1, 1]), ("cut", [8, 8, 1])]);
+        assert_eq!(
+            entries,
+            [("bin", [BIN_WORKGROUP as u32, 1, 1]), ("cut", [8, 8, 1]), ("walk", [8, 8, 1]), ("next_round", [1, 1, 1])]
+        );
     }
 
     #[test]
@@ -168,6 +184,9 @@ mod tests {
             ("CUT", role::CUT),
             ("CONTACT", role::CONTACT),
             ("GAUGE", role::GAUGE),
+            ("HULL", role::HULL),
+            ("LOOKOUT", role::LOOKOUT),
+            ("NEEDS_ORDER", NEEDS_ORDER),
             ("OUT_OF_SLOTS", OUT_OF_SLOTS),
             ("OUT_OF_MARKS", OUT_OF_MARKS),
         ] {

@@ -6,15 +6,18 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::solid::{Form, Sweep};
 
+const SWEEPS_PER_FOREST: usize = 8192;
 const BRANCHES: usize = 4;
 /// A hull may be this much wider than its solid, and this long, in radii. Looser ones are seldom clear of material.
-const MOST_SLACK: f32 = 0.15;
+const MOST_SLACK: f32 = 0.05;
 const LONGEST: f32 = 3.0;
 
 #[derive(Clone, Debug)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub sweep: Sweep,
     /// By how much the solid is grown, across its axis and along it.
     slack: [f32; 2],
@@ -26,12 +29,13 @@ pub(super) struct Node {
 }
 
 impl Node {
+    #[inline(always)]
     pub fn hull(&self, form: &Form) -> Form {
         if self.children.is_empty() { *form } else { form.grown(self.slack[0], self.slack[1]) }
     }
 }
 
-pub(super) struct Forest {
+pub(crate) struct Forest {
     /// Every node that has a parent.
     pub nodes: Vec<Node>,
     /// Each with one sweep from its middle, which is kept here because every tile asks for it.
@@ -39,8 +43,15 @@ pub(super) struct Forest {
 }
 
 impl Forest {
-    /// `first` is the number of the first of `sweeps`. `covers` has a form for each solid that may still matter.
-    pub fn new(sweeps: &[Sweep], first: u32, covers: &[Option<Form>]) -> Self {
+    /// `covers` has a form for each solid that may still matter.
+    pub fn of(sweeps: &[Sweep], range: Range<usize>, covers: &[Option<Form>]) -> Vec<Self> {
+        let chunks = sweeps[range.clone()].par_chunks(SWEEPS_PER_FOREST).enumerate();
+        chunks
+            .map(|(index, chunk)| Self::new(chunk, (range.start + index * SWEEPS_PER_FOREST) as u32, covers))
+            .collect()
+    }
+
+    fn new(sweeps: &[Sweep], first: u32, covers: &[Option<Form>]) -> Self {
         let mut by_solid: BTreeMap<u32, Vec<Node>> = BTreeMap::new();
         for (sweep, number) in sweeps.iter().zip(first..) {
             let leaf = Node { sweep: *sweep, slack: [0.0; 2], first: number, last: number, children: 0..0 };
@@ -127,4 +138,11 @@ fn hull(nodes: &[Node], form: &Form) -> Option<(Sweep, [f32; 2])> {
     }
     (slack[0].max(slack[1]) <= MOST_SLACK * radius)
         .then_some((Sweep { from: start - axis * middle, travel, axis, ..*first }, slack))
+}
+
+/// Every item once, each far from those just before it.
+pub(crate) fn scattered<T>(items: &[T]) -> impl Iterator<Item = &T> {
+    let bits = items.len().next_power_of_two().trailing_zeros();
+    let index = move |count: usize| count.reverse_bits().checked_shr(usize::BITS - bits).unwrap_or(0);
+    (0..1_usize << bits).filter_map(move |count| items.get(index(count)))
 }

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::packets::{Action, Bench, Packets};
 use crate::stock::Stock;
+use crate::stock::tile::Draft;
 
 /// The volume that each of the stock's sweeps takes from the blank, as the mean of the three sets of rays.
 pub(crate) fn removed_by_each(stock: &Stock) -> Vec<f32> {
@@ -15,7 +16,8 @@ pub(crate) fn removed_by_each(stock: &Stock) -> Vec<f32> {
         grid.tiles_through(&sweep.bounds(form(number)), |tile| bins[tile].push((number, 0.0)));
     }
     bins.par_iter_mut().enumerate().filter(|(_, bin)| !bin.is_empty()).for_each(|(number, bin)| {
-        let mut tile = stock.blank.tile(grid, number);
+        let mut tile = Draft::default();
+        tile.copy(&stock.blank.tile(grid, number));
         let mut bench = Bench::new(&mut tile, grid, grid.tile_id(number), level);
         for (number, length_mm) in bin {
             bench.apply(&stock.sweeps[*number as usize], form(*number), Packets::MAX, Action::Weigh);

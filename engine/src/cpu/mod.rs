@@ -3,31 +3,44 @@
 //! Sweeps are gathered into bundles, and the bundles binned by tile. Each tile is then worked alone, in an order
 //! that depends only on the sweeps, so the result is the same on any number of threads.
 
-mod bundles;
+mod bricks;
+pub(crate) mod bundles;
 mod frustum;
 mod in_order;
 mod kernels;
 mod lanes;
+mod near;
+mod outlines;
 mod packets;
 mod schedule;
 mod torus;
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 use fearless_simd::Level;
 use rayon::prelude::*;
 
 use crate::backend::{Backend, Marks};
-use crate::solid::Role;
+use crate::solid::{Role, Sweep};
 use crate::stock::Stock;
-use bundles::Forest;
+use crate::stock::grid::{TILE, across};
+use crate::stock::tile::{Draft, NOWHERE, Tile};
+use bricks::Union;
+use bundles::{Forest, scattered};
 pub(crate) use in_order::removed_by_each;
 use packets::Bench;
-use schedule::{Schedule, Tree, scattered};
+use schedule::{Schedule, Tree};
 
-const SWEEPS_PER_FOREST: usize = 8192;
 /// Tiles run in waves that grow by this factor. Each starts from what the probes measured in those before it.
 const WAVE_GROWTH: usize = 4;
+
+/// This bounds the memory of tiles that are held twice.
+const LARGEST_WAVE: usize = 1024;
+
+thread_local! {
+    static SCRATCH: RefCell<(Draft, Union)> = RefCell::default();
+}
 
 pub(crate) struct Cpu {
     pub level: Level,
@@ -39,6 +52,46 @@ impl Default for Cpu {
     }
 }
 
+impl Cpu {
+    /// Returns the tile, if it has changed, and the marks that go beyond `known`.
+    fn work(
+        &self,
+        stock: &Stock,
+        number: usize,
+        trees: &[Tree],
+        known: &Marks,
+        (draft, union): &mut (Draft, Union),
+    ) -> (Option<Tile>, Marks) {
+        let (tile, id, mut found) = (stock.tile(number), stock.grid.tile_id(number), Marks::default());
+        let (middle, reach) = (stock.grid.point(id, [TILE / 2; 2], 0.0), TILE as f32 * stock.grid.pitch / 2.0);
+        let is_over = |sweep: &Sweep| {
+            let gap = |axis: usize| {
+                (sweep.from[axis] + sweep.travel[axis] / 2.0 - middle[axis]).abs() - sweep.travel[axis].abs() / 2.0
+            };
+            across(id.along).into_iter().all(|axis| sweep.axis[axis].abs() > 0.7 || gap(axis) < reach)
+        };
+        let mut run = |draft: &mut Draft, [low, high]: [f32; 2]| {
+            let near = trees.iter().filter(|tree| tree.extent[0] < high && tree.extent[1] > low);
+            let near = near.map(|tree| Tree { is_over: tree.cuts && is_over(&tree.root.sweep), ..*tree });
+            Schedule::run(Bench::new(draft, &stock.grid, id, self.level), near, &stock.solids, known, &mut found)
+        };
+        let borders =
+            bricks::borders(trees, [stock.bounds.min, stock.bounds.max].map(|corner| corner[id.along] as f32));
+        let (Some(&first), Some(&last)) = (borders.first(), borders.last()) else {
+            draft.copy(&tile);
+            return (run(draft, [-NOWHERE, NOWHERE]).then(|| draft.to_tile()), found);
+        };
+        union.clear();
+        let mut has_changed = false;
+        for ends in [[-NOWHERE, first]].into_iter().chain(borders.array_windows().copied()).chain([[last, NOWHERE]]) {
+            let covered = bricks::slice(&tile, ends, draft);
+            has_changed |= run(draft, covered);
+            union.add(draft);
+        }
+        (has_changed.then(|| union.take_tile()), found)
+    }
+}
+
 impl Backend for Cpu {
     fn run(
         &mut self,
@@ -47,57 +100,49 @@ impl Backend for Cpu {
         marks: &mut Marks,
         progress: &dyn Fn(usize),
     ) -> Result<(), String> {
-        let Stock { grid, blank, tiles, removed, solids, .. } = stock;
-        let covers = marks.covers(solids);
-        let chunks = stock.sweeps[sweeps.clone()].par_chunks(SWEEPS_PER_FOREST).enumerate();
-        let forests: Vec<Forest> = chunks
-            .map(|(index, chunk)| Forest::new(chunk, (sweeps.start + index * SWEEPS_PER_FOREST) as u32, &covers))
-            .collect();
-
-        let mut bins: Vec<Vec<Tree>> = vec![Vec::new(); tiles.len()];
-        let mut has_probes = false;
+        let covers = marks.covers(&stock.solids);
+        let forests = Forest::of(&stock.sweeps, sweeps.clone(), &covers);
+        let (mut bins, mut has_probes) = (vec![Vec::<Tree>::new(); stock.tiles.len()], false);
+        let firsts = [0, 1].map(|along| stock.grid.tile_numbers(along).start);
         for (forest, [root, sample]) in
             forests.iter().flat_map(|forest| forest.roots.iter().map(move |root| (forest, root)))
         {
             let solid = root.sweep.solid as usize;
-            has_probes |= solids[solid].role != Role::Cut;
-            if let Some(cover) = &covers[solid] {
-                grid.tiles_through(&root.sweep.bounds(&root.hull(cover)), |tile| {
-                    bins[tile].push(Tree { forest, root, sample })
+            let Some(cover) = &covers[solid] else { continue };
+            let (bounds, cuts) = (root.sweep.bounds(&root.hull(cover)), stock.solids[solid].role == Role::Cut);
+            has_probes |= !cuts;
+            stock.grid.tiles_through(&bounds, |tile| {
+                let along = firsts.iter().filter(|&&first| tile < first).count();
+                bins[tile].push(Tree {
+                    forest,
+                    root,
+                    sample,
+                    extent: [bounds[0][along], bounds[1][along]],
+                    cuts,
+                    is_over: false,
                 });
-            }
+            });
         }
 
         let touched: Vec<usize> = (0..bins.len()).filter(|&tile| !bins[tile].is_empty()).collect();
         let order: Vec<usize> = if has_probes { scattered(&touched).copied().collect() } else { touched };
-        let (mut rest, mut wave_size) = (&order[..], if has_probes { 2 * WAVE_GROWTH } else { usize::MAX });
+        let (mut rest, mut wave_size) = (&order[..], if has_probes { 2 * WAVE_GROWTH } else { LARGEST_WAVE });
         while !rest.is_empty() {
             let (wave, later) = rest.split_at(wave_size.min(rest.len()));
-            let mut work: Vec<_> =
-                wave.iter().map(|&number| (number, tiles[number].take(), Marks::default())).collect();
-            work.sort_by_key(|(number, ..)| *number);
-            work.par_iter_mut().with_max_len(4).for_each(|(number, tile, found)| {
-                let tile = tile.get_or_insert_with(|| blank.tile(grid, *number));
-                *found = Schedule::run(
-                    Bench::new(tile, grid, grid.tile_id(*number), self.level),
-                    &bins[*number],
-                    solids,
-                    marks,
-                );
-                tile.compact();
-            });
-            for (number, tile, found) in work {
-                tiles[number] = tile;
-                removed[number].take();
+            let mut wave = wave.to_vec();
+            // The longest rays come first, so that no thread is left alone with one at the end.
+            wave.sort_unstable_by(|a, b| b.cmp(a));
+            let work = |&number: &usize| {
+                SCRATCH.with_borrow_mut(|scratch| self.work(stock, number, &bins[number], marks, scratch))
+            };
+            let done: Vec<(Option<Tile>, Marks)> = wave.par_iter().with_max_len(1).map(work).collect();
+            for (number, (tile, found)) in wave.into_iter().zip(done) {
+                tile.into_iter().for_each(|tile| stock.put(number, tile));
                 found.0.into_iter().for_each(|(slot, mark)| marks.raise(slot, mark));
             }
             progress(sweeps.len() * (order.len() - later.len()) / order.len());
-            (rest, wave_size) = (later, wave_size.saturating_mul(WAVE_GROWTH));
+            (rest, wave_size) = (later, wave_size.saturating_mul(WAVE_GROWTH).min(LARGEST_WAVE));
         }
-        Ok(())
-    }
-
-    fn finish(&mut self, _: &mut Stock) -> Result<(), String> {
         Ok(())
     }
 }

@@ -1,15 +1,17 @@
 //! One sweep against the packets of one tile, with the instruction set chosen at run time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, u32x16};
+use fearless_simd::{Level, dispatch, f32x4, i32x4, u32x16};
 
 use super::frustum::Frustum;
 use super::kernels::{Block, CylinderAcross, CylinderAlong, Kernel, Sphere};
 use super::lanes::{Interval, Lanes, Mask, splat};
+use super::near::{BALL, Near};
+use super::outlines::Outlines;
 use super::torus::Torus;
 use crate::solid::{Form, SLIVER_MM, Sweep, Vec3f};
-use crate::stock::grid::{Grid, TILE, TileId, across};
-use crate::stock::tile::{LANES, Layer, PACKET, PACKETS_ACROSS, Tile, ray_of};
+use crate::stock::grid::{Grid, TileId, across};
+use crate::stock::tile::{Draft, LANES, Layer, NOWHERE, PACKET, PACKETS_ACROSS, ray_of};
 
 /// A bit for each packet of a tile.
 pub(super) type Packets = u64;
@@ -31,9 +33,9 @@ pub(super) enum Action {
 
 /// A tile, while it is being cut.
 pub(super) struct Bench<'a> {
-    pub tile: &'a mut Tile,
-    /// The packets that still hold material.
-    pub live: Packets,
+    tile: &'a mut Draft,
+    outlines: Outlines,
+    pub has_changed: bool,
     /// Left by [`Action::Locate`].
     pub located: Vec3f,
     /// Added to by [`Action::Weigh`].
@@ -43,6 +45,8 @@ pub(super) struct Bench<'a> {
     id: TileId,
     /// The tile's first ray, in pitches from the stock frame's origin.
     first: [f32; 2],
+    per_pitch: f32,
+    steps: [f32; PACKETS_ACROSS],
 }
 
 /// A sweep's start and its extent along the rays, in ray coordinates.
@@ -54,51 +58,124 @@ struct Placed {
 }
 
 impl<'a> Bench<'a> {
-    pub fn new(tile: &'a mut Tile, grid: &'a Grid, id: TileId, level: Level) -> Self {
-        let live = tile.packets.iter().rev().fold(0, |live, layers| live << 1 | u64::from(!layers.is_empty()));
+    pub fn new(tile: &'a mut Draft, grid: &'a Grid, id: TileId, level: Level) -> Self {
         let first = [0, 1].map(|side| grid.centred(across(id.along)[side], id.first[side]));
-        Self { tile, live, located: Vec3f::zeros(), weighed_mm: 0.0, level, grid, id, first }
+        let (outlines, located, weighed_mm) = Default::default();
+        let per_pitch = grid.pitch.recip();
+        Self {
+            tile,
+            outlines,
+            has_changed: false,
+            located,
+            weighed_mm,
+            level,
+            grid,
+            id,
+            first,
+            per_pitch,
+            steps: std::array::from_fn(|it| (it * PACKET) as f32 * grid.pitch),
+        }
     }
 
     /// Acts on those of `packets` that the sweep may reach. Returns the ones in which it met material.
+    #[inline(always)]
     pub fn apply(&mut self, sweep: &Sweep, form: &Form, packets: Packets, action: Action) -> Packets {
-        let ([u, v], along) = (across(self.id.along), self.id.along);
-        let in_rays = |vector: &Vec3f| Vec3f::new(vector[u], vector[v], vector[along]);
+        dispatch!(self.level, simd => self.apply_with(simd, sweep, form, packets, action))
+    }
+
+    #[inline(always)]
+    fn apply_with<S: Simd>(
+        &mut self,
+        simd: S,
+        sweep: &Sweep,
+        form: &Form,
+        packets: Packets,
+        action: Action,
+    ) -> Packets {
         let [low, high] = sweep.bounds(form);
-        let (low, high) = (in_rays(&low), in_rays(&high));
-        let packets = packets & self.live & self.packets_within(&low, &high);
+        let (low, high) = (self.in_rays(&low), self.in_rays(&high));
+        let mut packets = packets & self.packets_within(simd, &low, &high);
         if packets == 0 {
             return 0;
         }
-        let (travel, axis) = (in_rays(&sweep.travel), in_rays(&sweep.axis));
-        let placed = Placed { from: in_rays(&sweep.from), extent: [low.z, high.z], packets, action };
-        match *form {
-            Form::Sphere { radius } => self.run(&Sphere::new(radius, &travel), &placed),
-            Form::Torus { ring, corner } => self.run(&Torus::new(ring, corner, &travel, &axis), &placed),
-            Form::Block { half, side } => self.run(&Block::new(&half, &in_rays(&side), &travel, &axis), &placed),
-            Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.xy().amax() < UPRIGHT => {
-                self.run(&CylinderAlong::new(radius, heights, &travel, &axis), &placed)
+        self.outlines.measure(simd, self.tile, packets, self.id.along == 2);
+        packets &= self.outlines.between(simd, low.z, high.z);
+        if packets == 0 {
+            return 0;
+        }
+        let (from, travel, axis) = (self.in_rays(&sweep.from), self.in_rays(&sweep.travel), self.in_rays(&sweep.axis));
+        let left_out = match *form {
+            Form::Sphere { .. } => Some(BALL),
+            Form::Block { .. } => None,
+            _ if axis.xy().amax() < UPRIGHT => Some(2),
+            _ if axis.z.abs() < UPRIGHT => [axis.y, axis.x].iter().position(|part| part.abs() < UPRIGHT),
+            _ => None,
+        };
+        if let Some(left_out) = left_out {
+            let (pitch, side) = (self.grid.pitch, left_out.min(2));
+            let corner = Vec3f::new(self.first[0] * pitch, self.first[1] * pitch, 0.0);
+            let slab = [low[side] - corner[side], high[side] - corner[side]];
+            let near = Near { from: from - corner, travel, radius: form.reach().1, slab, pitch, steps: &self.steps };
+            packets = match left_out {
+                0 => near.packets::<S, 0>(simd, self.tile, packets),
+                1 => near.packets::<S, 1>(simd, self.tile, packets),
+                2 => near.packets::<S, 2>(simd, self.tile, packets),
+                _ => near.packets::<S, BALL>(simd, self.tile, self.outlines.near_ball(simd, &near, packets)),
+            };
+            if let Form::Torus { ring, corner } = *form {
+                packets = match left_out {
+                    0 => near.torus::<S, 0>(simd, self.tile, packets, ring, corner),
+                    1 => near.torus::<S, 1>(simd, self.tile, packets, ring, corner),
+                    _ => near.torus::<S, 2>(simd, self.tile, packets, ring, corner),
+                };
             }
-            Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.z.abs() < UPRIGHT => {
-                self.run(&CylinderAcross::new(radius, heights, &travel, &axis), &placed)
+            let is_level_cylinder =
+                matches!(form, Form::Frustum { radii, .. } if radii[0] == radii[1]) && travel[side] == 0.0;
+            if packets == 0 || action == Action::Test && (is_level_cylinder || !matches!(form, Form::Frustum { .. })) {
+                return packets;
             }
-            Form::Frustum { heights, radii } => self.run(&Frustum::new(heights, radii, &travel, &axis), &placed),
+        }
+        self.run_kernel(sweep, form, &Placed { from, extent: [low.z, high.z], packets, action })
+    }
+
+    #[inline(always)]
+    fn in_rays(&self, vector: &Vec3f) -> Vec3f {
+        match self.id.along {
+            0 => Vec3f::new(vector.y, vector.z, vector.x),
+            1 => Vec3f::new(vector.z, vector.x, vector.y),
+            _ => *vector,
         }
     }
 
-    fn packets_within(&self, low: &Vec3f, high: &Vec3f) -> Packets {
-        let per_pitch = 1.0 / self.grid.pitch;
-        let packets_on = |side: usize| {
-            let ray = |at: f32, rounding: f32| ((at * per_pitch - self.first[side] + rounding) as usize).min(TILE);
-            ray(low[side], 0.99) / PACKET..ray(high[side], 1.01).div_ceil(PACKET)
-        };
-        let (columns, rows) = (packets_on(0), packets_on(1));
-        if columns.is_empty() || rows.is_empty() {
-            return 0;
+    #[inline(never)]
+    fn run_kernel(&mut self, sweep: &Sweep, form: &Form, placed: &Placed) -> Packets {
+        let (travel, axis) = (self.in_rays(&sweep.travel), self.in_rays(&sweep.axis));
+        match *form {
+            Form::Sphere { radius } => self.run(&Sphere::new(radius, &travel), placed),
+            Form::Torus { ring, corner } => self.run(&Torus::new(ring, corner, &travel, &axis), placed),
+            Form::Block { half, side } => self.run(&Block::new(&half, &self.in_rays(&side), &travel, &axis), placed),
+            Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.xy().amax() < UPRIGHT => {
+                self.run(&CylinderAlong::new(radius, heights, &travel, &axis), placed)
+            }
+            Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.z.abs() < UPRIGHT => {
+                self.run(&CylinderAcross::new(radius, heights, &travel, &axis), placed)
+            }
+            Form::Frustum { heights, radii } => self.run(&Frustum::new(heights, radii, &travel, &axis), placed),
         }
-        let in_a_row: u64 = (1 << columns.end) - (1 << columns.start);
-        let in_rows = (u64::MAX >> (64 - PACKETS_ACROSS * rows.len())) << (PACKETS_ACROSS * rows.start);
-        (in_a_row * 0x0101_0101_0101_0101) & in_rows
+    }
+
+    #[inline(always)]
+    fn packets_within<S: Simd>(&self, simd: S, low: &Vec3f, high: &Vec3f) -> Packets {
+        let first = f32x4::load_array(
+            simd,
+            [self.first[0] - 0.99, self.first[1] - 0.99, self.first[0] - 4.01, self.first[1] - 4.01],
+        );
+        let rays = f32x4::load_array(simd, [low.x, low.y, high.x, high.y]) * self.per_pitch - first;
+        let packets: i32x4<S> = (rays * (1.0 / PACKET as f32)).max(0.0).min(PACKETS_ACROSS as f32).to_int();
+        let [left, bottom, right, top] = [packets[0] as u32, packets[1] as u32, packets[2] as u32, packets[3] as u32];
+        let in_a_row: u64 = ((1 << right) - 1) & !((1 << left) - 1);
+        let rows_below = |row: u32| ((1_u128 << (PACKETS_ACROSS as u32 * row)) - 1) as u64;
+        (in_a_row * 0x0101_0101_0101_0101) & rows_below(top) & !rows_below(bottom)
     }
 
     fn run<K: Kernel>(&mut self, kernel: &K, placed: &Placed) -> Packets {
@@ -107,10 +184,8 @@ impl<'a> Bench<'a> {
 
     #[inline(always)]
     fn run_with<S: Simd, K: Kernel>(&mut self, simd: S, kernel: &K, placed: &Placed) -> Packets {
-        const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3.];
-        const ROWS: [f32; LANES] = [0., 0., 0., 0., 1., 1., 1., 1., 2., 2., 2., 2., 3., 3., 3., 3.];
-        let columns = Lanes::load_array(simd, COLUMNS) + self.first[0];
-        let rows = Lanes::load_array(simd, ROWS) + self.first[1];
+        let [columns, rows] = ray_places(simd);
+        let (columns, rows) = (columns + self.first[0], rows + self.first[1]);
         let extent = Interval { low: splat(rows, placed.extent[0]), high: splat(rows, placed.extent[1]) };
         let (mut left, mut met, pitch) = (placed.packets, 0, self.grid.pitch);
         while left != 0 {
@@ -121,8 +196,8 @@ impl<'a> Bench<'a> {
                 continue;
             }
             let [column, row] = ray_of(packet, 0);
-            let x = (columns + column as f32) * pitch - placed.from.x;
-            let y = (rows + row as f32) * pitch - placed.from.y;
+            let x = (columns + f32::from(column as u8)) * pitch - placed.from.x;
+            let y = (rows + f32::from(row as u8)) * pitch - placed.from.y;
             let Interval { low, high } = kernel.interval(x, y);
             let interval = Interval { low: low + placed.from.z, high: high + placed.from.z };
             let lanes = meets(layers, interval);
@@ -131,17 +206,19 @@ impl<'a> Bench<'a> {
             match placed.action {
                 Action::Cut(made_by) if hit => {
                     subtract(layers, interval, made_by);
-                    self.live &= !(u64::from(layers.is_empty()) << packet);
+                    self.outlines.fresh &= !(1 << packet);
+                    self.has_changed = true;
                 }
                 Action::Weigh if hit => {
                     let lengths =
                         layers.iter().fold(splat(x, 0.0), |sum, layer| sum + overlap(layer, interval).max(0.0));
                     self.weighed_mm += lengths.as_slice().iter().sum::<f32>();
                     subtract(layers, interval, 0);
+                    self.outlines.fresh &= !(1 << packet);
                 }
                 Action::Locate if hit => {
                     let lane = lanes.to_bitmask().trailing_zeros() as usize;
-                    self.locate(ray_of(packet, lane), interval.low[lane], interval.high[lane]);
+                    self.locate(packet, lane, interval.low[lane], interval.high[lane]);
                     break;
                 }
                 _ => {}
@@ -150,20 +227,29 @@ impl<'a> Bench<'a> {
         met
     }
 
-    fn locate(&mut self, ray: [usize; 2], low: f32, high: f32) {
-        let overlaps = self.tile.spans(ray).map(|span| (span.start.max(low), span.end.min(high)));
+    fn locate(&mut self, packet: usize, lane: usize, low: f32, high: f32) {
+        let spans = self.tile.packets[packet].iter().filter_map(|layer| layer.span(lane));
+        let overlaps = spans.map(|span| (span.start.max(low), span.end.min(high)));
         let (start, end) = overlaps.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0))).unwrap_or((low, high));
-        self.located = self.grid.point(self.id, ray, (start + end) / 2.0);
+        self.located = self.grid.point(self.id, ray_of(packet, lane), (start + end) / 2.0);
     }
 }
 
+/// The column and the row of each ray in a packet.
 #[inline(always)]
-fn spans_of<S: Simd>(layer: &Layer, simd: S) -> Interval<S> {
+pub(super) fn ray_places<S: Simd>(simd: S) -> [Lanes<S>; 2] {
+    const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3.];
+    const ROWS: [f32; LANES] = [0., 0., 0., 0., 1., 1., 1., 1., 2., 2., 2., 2., 3., 3., 3., 3.];
+    [Lanes::load_array(simd, COLUMNS), Lanes::load_array(simd, ROWS)]
+}
+
+#[inline(always)]
+pub(super) fn spans_of<S: Simd>(layer: &Layer, simd: S) -> Interval<S> {
     Interval { low: Lanes::load_array_ref(simd, &layer.start), high: Lanes::load_array_ref(simd, &layer.end) }
 }
 
 #[inline(always)]
-fn overlap<S: Simd>(layer: &Layer, interval: Interval<S>) -> Lanes<S> {
+pub(super) fn overlap<S: Simd>(layer: &Layer, interval: Interval<S>) -> Lanes<S> {
     let shared = spans_of(layer, interval.low.simd).within(interval);
     shared.high - shared.low
 }
@@ -179,16 +265,17 @@ fn meets<S: Simd>(layers: &[Layer], interval: Interval<S>) -> Mask<S> {
 
 #[inline(always)]
 fn store<S: Simd>(mask: Mask<S>, at: Lanes<S>, made_by: u32x16<S>, ats: &mut [f32; LANES], makers: &mut [u32; LANES]) {
-    mask.select(at, Lanes::load_array_ref(at.simd, ats)).store_array(ats);
-    mask.select(made_by, u32x16::load_array_ref(at.simd, makers)).store_array(makers);
+    // Seeing one place read and written, the compiler would use a masked store, which is very slow on AMD.
+    mask.select(at, Lanes::load_array_ref(at.simd, std::hint::black_box(ats))).store_array(ats);
+    mask.select(made_by, u32x16::load_array_ref(at.simd, std::hint::black_box(makers))).store_array(makers);
 }
 
 #[inline(always)]
 fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_by: u32) {
-    let (simd, zero) = (cut.low.simd, splat(cut.low, 0.0));
+    let (simd, nowhere) = (cut.low.simd, splat(cut.low, NOWHERE));
     let made_by = u32x16::splat(simd, made_by);
     // A cut splits at most one span of a ray. Its upper part waits here for a free slot.
-    let (mut waiting, mut upper_end, mut upper_by) = (Mask::splat(simd, false), zero, made_by);
+    let (mut waiting, mut upper_end, mut upper_by) = (Mask::splat(simd, false), nowhere, made_by);
     for layer in layers.iter_mut() {
         let met = overlap(layer, cut).simd_gt(SLIVER_MM);
         if !met.any_true() {
@@ -200,14 +287,14 @@ fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_by: u32) {
         waiting |= splits;
         upper_end = splits.select(span.high, upper_end);
         upper_by = splits.select(u32x16::load_array_ref(simd, &layer.end_by), upper_by);
-        store(met & !lower, upper.select(cut.high, zero), made_by, &mut layer.start, &mut layer.start_by);
-        store(met & (lower | !upper), lower.select(cut.low, zero), made_by, &mut layer.end, &mut layer.end_by);
+        let (start, end) = (upper.select(cut.high, nowhere), lower.select(cut.low, -nowhere));
+        store(met & !lower, start, made_by, &mut layer.start, &mut layer.start_by);
+        store(met & (lower | !upper), end, made_by, &mut layer.end, &mut layer.end_by);
     }
     let mut index = 0;
     while waiting.any_true() {
         if index == layers.len() {
-            layers.reserve_exact(1 + index / 2);
-            layers.push(Layer::default());
+            layers.push(Layer::FREE);
         }
         let layer = &mut layers[index];
         let span = spans_of(layer, simd);

@@ -8,10 +8,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::bundles::{Forest, Node};
+use super::bundles::{Forest, Node, scattered};
 use super::packets::{Action, Bench, Packets};
 use crate::backend::{Mark, Marks, Slot};
-use crate::solid::{Role, Solid, highest_level};
+use crate::solid::{Solid, highest_level};
 
 #[derive(Clone, Copy)]
 pub(super) struct Tree<'a> {
@@ -19,6 +19,11 @@ pub(super) struct Tree<'a> {
     pub root: &'a Node,
     /// One of its sweeps.
     pub sample: &'a Node,
+    /// Along the tile's rays.
+    pub extent: [f32; 2],
+    pub cuts: bool,
+    /// Its track runs over the tile, not beside it.
+    pub is_over: bool,
 }
 
 pub(super) struct Schedule<'a> {
@@ -29,29 +34,41 @@ pub(super) struct Schedule<'a> {
     /// All cuts before this sweep have been made.
     done: u32,
     known: &'a Marks,
-    found: Marks,
+    found: &'a mut Marks,
 }
 
 impl<'a> Schedule<'a> {
-    /// `trees` are in the order of their first sweeps. Returns the marks that go beyond `known`.
-    pub fn run(bench: Bench<'a>, trees: &[Tree<'a>], solids: &'a [Solid], known: &'a Marks) -> Marks {
-        let (mut cuts, probes): (Vec<Tree>, Vec<Tree>) =
-            trees.iter().partition(|tree| solids[tree.root.sweep.solid as usize].role == Role::Cut);
+    /// `trees` are in the order of their first sweeps. Marks that go beyond `known` go into `found`.
+    /// Returns whether anything was cut.
+    pub fn run(
+        bench: Bench<'a>,
+        trees: impl Iterator<Item = Tree<'a>>,
+        solids: &'a [Solid],
+        known: &'a Marks,
+        found: &'a mut Marks,
+    ) -> bool {
+        let [mut cuts, mut probes] = [(); 2].map(|()| Vec::with_capacity(trees.size_hint().1.unwrap_or(0).min(1024)));
+        trees.for_each(|tree| if tree.cuts { cuts.push(tree) } else { probes.push(tree) });
         cuts.reverse();
-        let mut schedule = Self { bench, solids, cuts, done: 0, known, found: Marks::default() };
+        let mut schedule = Self { bench, solids, cuts, done: 0, known, found };
         schedule.probe_in_order(&probes);
         schedule.cut_before(u32::MAX);
-        schedule.found
+        schedule.bench.has_changed
     }
 
     fn cut_before(&mut self, end: u32) {
-        let due = self.cuts.split_off(self.cuts.partition_point(|tree| tree.root.first >= end));
+        let mut all = std::mem::take(&mut self.cuts);
+        let first_due = all.partition_point(|tree| tree.root.first >= end);
+        let due = &all[first_due..];
         let sweeps = self.done..end;
-        for tree in scattered(&due).filter(|tree| !tree.root.children.is_empty()) {
+        // What passes right over the tile leaves the most trace in it, so that goes first.
+        let (over, beside): (Vec<&Tree>, Vec<&Tree>) = scattered(due).partition(|tree| tree.is_over);
+        for tree in over.iter().filter(|tree| !tree.root.children.is_empty()) {
             self.cut(tree.forest, tree.sample, Packets::MAX, &sweeps);
         }
-        scattered(&due).for_each(|tree| self.cut(tree.forest, tree.root, Packets::MAX, &sweeps));
-        self.cuts.extend(due.into_iter().filter(|tree| tree.root.last >= end));
+        over.iter().chain(&beside).for_each(|tree| self.cut(tree.forest, tree.root, Packets::MAX, &sweeps));
+        all.extract_if(first_due.., |tree| tree.root.last < end).for_each(drop);
+        self.cuts = all;
         self.done = end;
     }
 
@@ -107,11 +124,4 @@ impl<'a> Schedule<'a> {
             self.found.raise(slot, Mark { level, at: self.bench.located });
         }
     }
-}
-
-/// Every item once, each far from those just before it.
-pub(super) fn scattered<T>(items: &[T]) -> impl Iterator<Item = &T> {
-    let bits = items.len().next_power_of_two().trailing_zeros();
-    let index = move |count: usize| count.reverse_bits().checked_shr(usize::BITS - bits).unwrap_or(0);
-    (0..1_usize << bits).filter_map(move |count| items.get(index(count)))
 }

@@ -2,12 +2,23 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 
 use wgpu::{Buffer, BufferUsages, CommandEncoder, DeviceType};
 
+/// What a job asks of a graphics device. Unlike its time, this is the same on any.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Traffic {
+    pub ray_tests: u64,
+    pub bytes_up: u64,
+    pub bytes_down: u64,
+    pub dispatches: u64,
+    pub read_backs: u64,
+}
+
 #[derive(Clone)]
 pub(super) struct Device {
+    traffic: Arc<Mutex<Traffic>>,
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub name: String,
@@ -33,7 +44,8 @@ impl Device {
         let name = adapter.get_info().name;
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
             .map_err(|error| format!("{name} cannot be opened ({error}): use --backend cpu"))?;
-        let opened = Self { device, queue, name, failure: Arc::default(), lost: Arc::default() };
+        let opened =
+            Self { device, queue, name, traffic: Arc::default(), failure: Arc::default(), lost: Arc::default() };
         let (failure, lost) = (opened.failure.clone(), opened.lost.clone());
         let on_error = move |what: String| drop(failure.set(what));
         opened.device.on_uncaptured_error(Arc::new(move |error| match error {
@@ -70,6 +82,19 @@ impl Device {
         self.buffer(size as u64, BufferUsages::STORAGE | BufferUsages::COPY_DST | BufferUsages::COPY_SRC)
     }
 
+    pub fn traffic(&self) -> MutexGuard<'_, Traffic> {
+        self.traffic.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn write(&self, buffer: &Buffer, offset: usize, bytes: &[u8]) {
+        self.traffic().bytes_up += bytes.len() as u64;
+        self.queue.write_buffer(buffer, offset as u64, bytes);
+    }
+
+    pub fn filled(&self, bytes: &[u8]) -> Result<Buffer, String> {
+        self.storage(bytes.len()).inspect(|buffer| self.write(buffer, 0, bytes))
+    }
+
     pub fn encoder(&self) -> CommandEncoder {
         self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor::default())
     }
@@ -78,6 +103,8 @@ impl Device {
     pub fn finish(&self, mut encoder: CommandEncoder, parts: &[(&Buffer, usize, usize)]) -> Result<Vec<u32>, String> {
         let size: usize = parts.iter().map(|(.., size)| size).sum();
         let staging = self.buffer(size as u64, BufferUsages::MAP_READ | BufferUsages::COPY_DST)?;
+        self.traffic().read_backs += 1;
+        self.traffic().bytes_down += size as u64;
         let mut filled = 0;
         for &(buffer, offset, size) in parts {
             encoder.copy_buffer_to_buffer(buffer, offset as u64, &staging, filled, size as u64);

@@ -1,40 +1,51 @@
-//! The GPU engine: one thread for each ray, which takes its sweeps in program order.
+//! The GPU engine: one thread for each ray.
 //!
-//! The host splits the sweeps into passes that end well within a driver's watchdog, and finds the tiles that each
-//! touches. The shaders do the rest.
+//! It culls as the CPU engine does. A tile first holds the probes against its stock as it is, and if they meet nothing
+//! takes the cuts in a scattered order. Else it takes the same sweeps again in shorter runs, down to a few in program
+//! order. The host keeps each dispatch well within a driver's watchdog.
 
 mod device;
 mod pages;
 mod passes;
+mod trees;
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
-use proveout_shaders::{self as shaders, MOST_TILES_PER_PASS, OUT_OF_SLOTS, TILE, form, role};
+use proveout_shaders::{self as shaders, MOST_TILES_PER_PASS, NEEDS_ORDER, OUT_OF_SLOTS, TILE, form, role};
 
 use crate::backend::{Backend, Mark, Marks, Slot};
 use crate::solid::{Form, Role, Solid, Sweep, Vec3f};
 use crate::stock::Stock;
 use crate::stock::grid::across;
 use device::Device;
+pub use device::Traffic;
 use pages::Pages;
-use passes::{MOST_SWEEPS_PER_PASS, Passes, Work};
+use passes::{MOST_LIST_WORDS, MOST_SWEEPS_PER_PASS, Passes, Work};
+use trees::Trees;
 
 /// A weak integrated GPU does this many ray tests in a fraction of a second; watchdogs allow two.
 const MOST_RAY_TESTS_PER_PASS: usize = 128 << 20;
 /// Mesa's software adapter ends a thread's loops, silently, after 65,535 rounds in all.
 const MOST_ROUNDS_PER_THREAD: usize = 60_000;
 
+/// Their nodes fit one binding.
+const MOST_SWEEPS_PER_WALK: usize = 1 << 18;
+/// A run whose probes meet something is split into so many.
+const PARTS: usize = 8;
+
 pub(crate) struct Gpu {
     device: Device,
     passes: Passes,
     pages: Pages,
+    /// The tiles that may have been cut since they were last read back.
+    changed: BTreeSet<usize>,
 }
 
 impl Gpu {
     pub fn open(allow_software: bool) -> Result<Self, String> {
         let device = Device::open(allow_software)?;
-        Ok(Self { passes: Passes::new(&device)?, pages: Pages::new(&device), device })
+        Ok(Self { passes: Passes::new(&device)?, pages: Pages::new(&device), changed: BTreeSet::new(), device })
     }
 
     #[cfg(test)]
@@ -53,7 +64,122 @@ impl Gpu {
         move || device.destroy()
     }
 
-    /// Runs sweeps on the tiles that they touch, or on `only` those.
+    fn admit<'a>(&mut self, stock: &Stock, tiles: impl IntoIterator<Item = &'a usize>) -> Result<(), String> {
+        for &number in tiles {
+            if !self.pages.homes.contains_key(&number) {
+                // Rays that run level are soon split.
+                let layers = if stock.grid.tile_id(number).along == 2 { 2 } else { 4 };
+                self.pages.upload(&self.device, number, &stock.tile(number), layers)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// In groups that share a page, each tile with its description.
+    fn groups(&self, stock: &Stock, mut tiles: Vec<usize>) -> Vec<(usize, Vec<usize>, Vec<shaders::Tile>)> {
+        let (homes, grid) = (&self.pages.homes, &stock.grid);
+        let describe = |number: &usize| {
+            let (id, home) = (grid.tile_id(*number), homes[number]);
+            let first = [0, 1].map(|side| grid.centred(across(id.along)[side], id.first[side]));
+            let offset = (home.first_layer * TILE * TILE) as u32;
+            shaders::Tile { first, along: id.along as u32, offset, layers: home.layers as u32, ..Default::default() }
+        };
+        tiles.sort_by_key(|tile| homes[tile].page);
+        let groups =
+            tiles.chunk_by(|a, b| homes[a].page == homes[b].page).flat_map(|page| page.chunks(MOST_TILES_PER_PASS));
+        groups
+            .map(|numbers| (homes[&numbers[0]].page, numbers.to_vec(), numbers.iter().map(describe).collect()))
+            .collect()
+    }
+
+    fn grow(&mut self, full: &[usize]) -> Result<(), String> {
+        for (&number, tile) in full.iter().zip(self.pages.download(&self.device, full)?) {
+            self.pages.upload(&self.device, number, &tile, 2 * self.pages.homes[&number].layers)?;
+        }
+        Ok(())
+    }
+
+    /// Runs sweeps on the tiles that they touch, or on `only` those. The next part is bundled and uploaded while the
+    /// device works on this one.
+    fn in_parts(
+        &mut self,
+        stock: &Stock,
+        range: Range<usize>,
+        size: usize,
+        only: Option<&BTreeSet<usize>>,
+        marks: &mut Marks,
+    ) -> Result<(), String> {
+        let (device, part) = (self.device.clone(), |start: usize| start..range.end.min(start + size));
+        let prepare = |start: usize, marks: &Marks| {
+            let trees = Trees::new(stock, part(start), only, marks);
+            (!trees.nodes.is_empty())
+                .then(|| device.filled(bytemuck::cast_slice(&trees.nodes)).map(|nodes| (trees, nodes)))
+                .transpose()
+        };
+        let mut ready = prepare(range.start, marks)?;
+        for start in range.clone().step_by(size) {
+            let walk = || ready.as_ref().map(|(trees, nodes)| self.walk(stock, trees, nodes)).transpose();
+            let (unordered, next) = rayon::join(walk, || prepare(range.end.min(start + size), marks));
+            ready = next?;
+            match unordered?.filter(|tiles| !tiles.is_empty()) {
+                None => {}
+                Some(tiles) if part(start).len() <= MOST_SWEEPS_PER_PASS => {
+                    self.pass(stock, part(start), Some(&tiles), marks)?
+                }
+                Some(tiles) => {
+                    self.in_parts(stock, part(start), part(start).len().div_ceil(PARTS), Some(&tiles), marks)?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the tiles that have not been cut, because a probe met something.
+    fn walk(&mut self, stock: &Stock, trees: &Trees, nodes: &wgpu::Buffer) -> Result<BTreeSet<usize>, String> {
+        self.admit(stock, trees.by_tile.keys())?;
+        self.changed.extend(trees.by_tile.iter().filter(|(_, lists)| !lists.cuts.is_empty()).map(|(&tile, _)| tile));
+        let (mut due, mut unordered) = (Vec::from_iter(trees.by_tile.keys().copied()), BTreeSet::new());
+        while !due.is_empty() {
+            for (page, numbers, mut tiles) in self.groups(stock, std::mem::take(&mut due)) {
+                // Few of a list's nodes are tested, and each loop counts as one test.
+                let most_loops =
+                    MOST_ROUNDS_PER_THREAD.min(64 * MOST_RAY_TESTS_PER_PASS / (numbers.len() * TILE * TILE));
+                let rounds_of =
+                    |(&number, tile): (&usize, &shaders::Tile)| trees.rounds(number, tile.layers as usize, most_loops);
+                let rounds: Vec<Vec<Vec<u32>>> = numbers.iter().zip(&tiles).map(rounds_of).collect();
+                let (mut first, count) = (0, rounds.iter().map(Vec::len).max().unwrap_or(0));
+                while first < count {
+                    let words =
+                        |round: usize| rounds.iter().map(|own| 1 + own.get(round).map_or(0, Vec::len)).sum::<usize>();
+                    let sums = (first..count).scan(1, |sum, round| Some(*sum + words(round)).inspect(|&it| *sum = it));
+                    let end = first + sums.take_while(|&sum| sum <= MOST_LIST_WORDS).count().max(1);
+                    let lists = (first..end)
+                        .flat_map(|round| rounds.iter().map(move |own| own.get(round).map_or(&[][..], Vec::as_slice)));
+                    let work = Work { sweeps: &trees.nodes, levels: &[], pitch: stock.grid.pitch };
+                    self.passes.walk(
+                        &self.device,
+                        &work,
+                        nodes,
+                        &lists.collect::<Vec<_>>(),
+                        &self.pages.buffers[page],
+                        &mut tiles,
+                    )?;
+                    first = end;
+                }
+                for (number, tile) in numbers.into_iter().zip(tiles) {
+                    if tile.stopped & NEEDS_ORDER != 0 {
+                        unordered.insert(number);
+                    } else if tile.stopped != 0 {
+                        due.push(number);
+                    }
+                }
+            }
+            self.grow(&due)?;
+        }
+        Ok(unordered)
+    }
+
+    /// Runs a few sweeps in program order.
     fn pass(
         &mut self,
         stock: &Stock,
@@ -71,13 +197,7 @@ impl Gpu {
                 }
             });
         }
-        for &number in &tiles {
-            if !self.pages.homes.contains_key(&number) {
-                // Rays that run level are soon split.
-                let layers = if stock.grid.tile_id(number).along == 2 { 1 } else { 2 };
-                self.pages.upload(&self.device, number, &stock.tile(number), layers)?;
-            }
-        }
+        self.admit(stock, &tiles)?;
         let layers = tiles.iter().map(|tile| self.pages.homes[tile].layers).max().unwrap_or(0);
         let rounds: usize = batch.sweeps.iter().map(|sweep| most_rounds(sweep, layers)).sum();
         if range.len() > 1 && (ray_tests > MOST_RAY_TESTS_PER_PASS || rounds > MOST_ROUNDS_PER_THREAD) {
@@ -94,27 +214,14 @@ impl Gpu {
         &mut self,
         stock: &Stock,
         batch: &Batch,
-        mut tiles: Vec<usize>,
+        tiles: Vec<usize>,
         marks: &mut Marks,
     ) -> Result<BTreeSet<usize>, String> {
-        let (homes, grid) = (&self.pages.homes, &stock.grid);
-        tiles.sort_by_key(|tile| homes[tile].page);
         let (mut stopped, mut full) = (BTreeSet::new(), Vec::new());
-        for numbers in
-            tiles.chunk_by(|a, b| homes[a].page == homes[b].page).flat_map(|page| page.chunks(MOST_TILES_PER_PASS))
-        {
-            let describe = |number: &usize| {
-                let (id, home) = (grid.tile_id(*number), homes[number]);
-                let first = [0, 1].map(|side| grid.centred(across(id.along)[side], id.first[side]));
-                let offset = (home.first_layer * TILE * TILE) as u32;
-                shaders::Tile { first, along: id.along as u32, offset, layers: home.layers as u32, stopped: 0 }
-            };
-            let mut described: Vec<_> = numbers.iter().map(describe).collect();
+        for (page, numbers, mut described) in self.groups(stock, tiles) {
             let levels: Vec<u32> = batch.slots.iter().map(|slot| marks.next_level(slot)).collect();
-            let work = Work { sweeps: &batch.sweeps, levels: &levels, pitch: grid.pitch };
-            for mark in
-                self.passes.run(&self.device, &work, &self.pages.buffers[homes[&numbers[0]].page], &mut described)?
-            {
+            let work = Work { sweeps: &batch.sweeps, levels: &levels, pitch: stock.grid.pitch };
+            for mark in self.passes.run(&self.device, &work, &self.pages.buffers[page], &mut described)? {
                 marks.raise(batch.slots[mark.number as usize], Mark { level: mark.level, at: mark.at.into() });
             }
             for (&number, tile) in numbers.iter().zip(described).filter(|(_, tile)| tile.stopped != 0) {
@@ -122,10 +229,7 @@ impl Gpu {
                 full.extend((tile.stopped & OUT_OF_SLOTS != 0).then_some(number));
             }
         }
-        for (&number, tile) in full.iter().zip(self.pages.download(&self.device, &full)?) {
-            self.pages.upload(&self.device, number, &tile, 2 * self.pages.homes[&number].layers)?;
-        }
-        Ok(stopped)
+        self.grow(&full).map(|()| stopped)
     }
 }
 
@@ -137,22 +241,26 @@ impl Backend for Gpu {
         marks: &mut Marks,
         progress: &dyn Fn(usize),
     ) -> Result<(), String> {
-        for start in sweeps.clone().step_by(MOST_SWEEPS_PER_PASS) {
-            let end = sweeps.end.min(start + MOST_SWEEPS_PER_PASS);
-            self.pass(stock, start..end, None, marks)?;
-            progress(end - sweeps.start);
+        self.in_parts(stock, sweeps.clone(), MOST_SWEEPS_PER_WALK, None, marks)?;
+        progress(sweeps.len());
+        Ok(())
+    }
+
+    fn start(&mut self) {
+        self.pages.vacate();
+        self.changed.clear();
+    }
+
+    fn read_back(&mut self, stock: &mut Stock) -> Result<(), String> {
+        let numbers = Vec::from_iter(std::mem::take(&mut self.changed));
+        for (&number, tile) in numbers.iter().zip(self.pages.download(&self.device, &numbers)?) {
+            stock.put(number, tile);
         }
         Ok(())
     }
 
-    fn finish(&mut self, stock: &mut Stock) -> Result<(), String> {
-        let numbers: Vec<usize> = self.pages.homes.keys().copied().collect();
-        for (&number, tile) in numbers.iter().zip(self.pages.download(&self.device, &numbers)?) {
-            stock.tiles[number] = Some(tile);
-            stock.removed[number].take();
-        }
-        self.pages.vacate();
-        Ok(())
+    fn traffic(&self) -> Option<Traffic> {
+        Some(*self.device.traffic())
     }
 }
 
@@ -160,7 +268,7 @@ impl Backend for Gpu {
 fn most_rounds(sweep: &shaders::Sweep, layers: usize) -> usize {
     // Software adapters go once round the loops of the branches not taken, too.
     let test = layers + 8 + if sweep.form == form::TORUS { 80 } else { 0 };
-    if sweep.role == role::CUT { 2 * test } else { 36 * test }
+    if matches!(sweep.role, role::CONTACT | role::GAUGE) { 36 * test } else { 2 * test }
 }
 
 /// Sweeps as the shaders take them, and the slots of the probes among them.

@@ -6,7 +6,7 @@ use proveout_shaders::{Span, TILE};
 use wgpu::Buffer;
 
 use super::device::Device;
-use crate::stock::tile::{Tile, rays};
+use crate::stock::tile::{Draft, Tile, rays};
 
 const LAYER_BYTES: usize = TILE * TILE * size_of::<Span>();
 const FIRST_PAGE_BYTES: usize = 4 << 20;
@@ -61,11 +61,7 @@ impl Pages {
         for (index, ray) in rays().enumerate() {
             tile.spans(ray).enumerate().for_each(|(layer, span)| spans[layer * TILE * TILE + index] = span);
         }
-        device.queue.write_buffer(
-            &self.buffers[home.page],
-            (home.first_layer * LAYER_BYTES) as u64,
-            bytemuck::cast_slice(&spans),
-        );
+        device.write(&self.buffers[home.page], home.first_layer * LAYER_BYTES, bytemuck::cast_slice(&spans));
         if let Some(old) = self.homes.insert(number, home) {
             self.vacant.entry(old.layers).or_default().push(old);
         }
@@ -90,14 +86,14 @@ impl Pages {
             let mut spans: &[Span] = bytemuck::cast_slice(&words);
             for (.., size) in parts {
                 let (own, rest) = spans.split_at(size / size_of::<Span>());
-                let mut tile = Tile::empty();
+                let mut tile = Draft::default();
                 for layer in own.chunks(TILE * TILE) {
                     rays()
                         .zip(layer)
                         .filter(|(_, span)| span.end > span.start)
                         .for_each(|(ray, span)| tile.push(ray, *span));
                 }
-                tiles.push(tile);
+                tiles.push(tile.to_tile());
                 spans = rest;
             }
         }

@@ -1,4 +1,4 @@
-//! The pipelines and buffers, and one pass of `bin` and `cut`.
+//! The pipelines and buffers, and one submission of `walk`, or of `bin` and `cut`.
 
 use std::collections::HashMap;
 
@@ -11,7 +11,9 @@ use wgpu::{Buffer, ComputePipeline};
 use super::device::Device;
 use crate::solid::{LEVEL_MM, SLIVER_MM};
 
-pub(super) const MOST_SWEEPS_PER_PASS: usize = 2048;
+pub(super) const MOST_SWEEPS_PER_PASS: usize = 256;
+/// The bins of a pass in order fit too.
+pub(super) const MOST_LIST_WORDS: usize = 4 << 20;
 
 /// In the order of the values in `proveout_shaders::form`, then the probes.
 const SWITCHES: [&str; 6] = ["HAS_SPHERE", "HAS_UPRIGHT", "HAS_FRUSTUM", "HAS_TORUS", "HAS_BLOCK", "HAS_PROBES"];
@@ -58,7 +60,7 @@ impl Passes {
             settings: device.storage(size_of::<Settings>())?,
             sweeps: device.storage(MOST_SWEEPS_PER_PASS * size_of::<Sweep>())?,
             tiles: device.storage(MOST_TILES_PER_PASS * size_of::<Tile>())?,
-            bins: device.storage(MOST_TILES_PER_PASS * BLOCKS_PER_TILE * MOST_SWEEPS_PER_PASS / 8)?,
+            bins: device.storage(MOST_LIST_WORDS * size_of::<u32>())?,
             levels: device.storage(MOST_SWEEPS_PER_PASS * size_of::<u32>())?,
             marks: device.storage(MOST_MARKS_PER_PASS * size_of::<Mark>())?,
         })
@@ -81,7 +83,7 @@ impl Passes {
         self.pipelines.entry((entry, switches)).or_insert_with(compile).clone()
     }
 
-    /// Runs the work on some tiles of one page, and brings their `stopped` flags up to date.
+    /// Runs the work in order on some tiles of one page, and brings their `stopped` flags up to date.
     pub fn run(
         &mut self,
         device: &Device,
@@ -89,13 +91,57 @@ impl Passes {
         page: &Buffer,
         tiles: &mut [Tile],
     ) -> Result<Vec<Mark>, String> {
-        let mut switches = [false; 6];
-        for sweep in work.sweeps {
-            switches[sweep.form as usize] = true;
-            switches[5] |= sweep.role != role::CUT;
-        }
         let (bin, cut) =
-            (self.pipeline(&device.device, "bin", [false; 6]), self.pipeline(&device.device, "cut", switches));
+            (self.pipeline(&device.device, "bin", [false; 6]), self.pipeline(&device.device, "cut", work.switches()));
+        device.write(&self.sweeps, 0, cast_slice(work.sweeps));
+        device.write(&self.levels, 0, cast_slice(work.levels));
+        let blocks = (tiles.len() * BLOCKS_PER_TILE) as u32;
+        let steps = [
+            (&bin, [blocks.div_ceil(BIN_WORKGROUP as u32), work.sweeps.len().div_ceil(32) as u32]),
+            (&cut, [blocks, 1]),
+        ];
+        match (self.submit(device, work, [&self.sweeps, page], &steps, tiles)?.mark_count as usize)
+            .min(MOST_MARKS_PER_PASS)
+        {
+            0 => Ok(Vec::new()),
+            count => {
+                Ok(cast_slice(&device.finish(device.encoder(), &[(&self.marks, 0, count * size_of::<Mark>())])?)
+                    .to_vec())
+            }
+        }
+    }
+
+    /// `lists` has one for each tile, round after round. `nodes` holds the work's sweeps.
+    pub fn walk(
+        &mut self,
+        device: &Device,
+        work: &Work,
+        nodes: &Buffer,
+        lists: &[&[u32]],
+        page: &Buffer,
+        tiles: &mut [Tile],
+    ) -> Result<(), String> {
+        let mut switches = work.switches();
+        switches[5] = false;
+        let (walk, next) =
+            (self.pipeline(&device.device, "walk", switches), self.pipeline(&device.device, "next_round", [false; 6]));
+        let mut words = vec![lists.len() as u32 + 1];
+        lists.iter().for_each(|list| words.push(words[words.len() - 1] + list.len() as u32));
+        words.extend(lists.iter().copied().flatten());
+        device.write(&self.bins, 0, cast_slice(&words));
+        let steps =
+            [(&walk, [(tiles.len() * BLOCKS_PER_TILE) as u32, 1]), (&next, [1, 1])].repeat(lists.len() / tiles.len());
+        self.submit(device, work, [nodes, page], &steps[..steps.len() - 1], tiles).map(|_| ())
+    }
+
+    fn submit(
+        &self,
+        device: &Device,
+        work: &Work,
+        [sweeps, page]: [&Buffer; 2],
+        steps: &[(&ComputePipeline, [u32; 2])],
+        tiles: &mut [Tile],
+    ) -> Result<Settings, String> {
         let (sweep_count, tile_count) = (work.sweeps.len() as u32, tiles.len() as u32);
         let settings = Settings {
             pitch: work.pitch,
@@ -103,14 +149,11 @@ impl Passes {
             level_step: LEVEL_MM,
             sweep_count,
             tile_count,
-            mark_count: 0,
+            ..Default::default()
         };
-        device.queue.write_buffer(&self.settings, 0, bytes_of(&settings));
-        device.queue.write_buffer(&self.sweeps, 0, cast_slice(work.sweeps));
-        device.queue.write_buffer(&self.tiles, 0, cast_slice(tiles));
-        device.queue.write_buffer(&self.levels, 0, cast_slice(work.levels));
-
-        let buffers = [&self.settings, &self.sweeps, &self.tiles, &self.bins, &self.levels, &self.marks, page];
+        device.write(&self.settings, 0, bytes_of(&settings));
+        device.write(&self.tiles, 0, cast_slice(tiles));
+        let buffers = [&self.settings, sweeps, &self.tiles, &self.bins, &self.levels, &self.marks, page];
         let entries: Vec<_> = buffers
             .iter()
             .zip(0..)
@@ -121,25 +164,33 @@ impl Passes {
             layout: &self.bindings,
             entries: &entries,
         });
-        let (mut encoder, blocks) = (device.encoder(), tile_count * BLOCKS_PER_TILE as u32);
+        let mut encoder = device.encoder();
         let mut pass = encoder.begin_compute_pass(&wgpu::ComputePassDescriptor::default());
         pass.set_bind_group(0, &group, &[]);
-        pass.set_pipeline(&bin);
-        pass.dispatch_workgroups(blocks.div_ceil(BIN_WORKGROUP as u32), sweep_count.div_ceil(32), 1);
-        pass.set_pipeline(&cut);
-        pass.dispatch_workgroups(blocks, 1, 1);
+        for (pipeline, [across, down]) in steps {
+            pass.set_pipeline(pipeline);
+            pass.dispatch_workgroups(*across, *down, 1);
+        }
         drop(pass);
 
         let words = device
             .finish(encoder, &[(&self.settings, 0, size_of::<Settings>()), (&self.tiles, 0, size_of_val(tiles))])?;
         let (settings, flagged) = words.split_at(size_of::<Settings>() / 4);
         tiles.copy_from_slice(cast_slice(flagged));
-        match (cast_slice::<u32, Settings>(settings)[0].mark_count as usize).min(MOST_MARKS_PER_PASS) {
-            0 => Ok(Vec::new()),
-            count => {
-                Ok(cast_slice(&device.finish(device.encoder(), &[(&self.marks, 0, count * size_of::<Mark>())])?)
-                    .to_vec())
-            }
+        let mut traffic = device.traffic();
+        traffic.dispatches += steps.len() as u64;
+        traffic.ray_tests += tiles.iter_mut().map(|tile| u64::from(std::mem::take(&mut tile.tests))).sum::<u64>();
+        Ok(cast_slice(settings)[0])
+    }
+}
+
+impl Work<'_> {
+    fn switches(&self) -> [bool; 6] {
+        let mut switches = [false; 6];
+        for sweep in self.sweeps {
+            switches[sweep.form as usize] = true;
+            switches[5] |= sweep.role != role::CUT;
         }
+        switches
     }
 }

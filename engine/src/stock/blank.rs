@@ -6,7 +6,7 @@ use std::sync::Arc;
 use proveout_kinematics::{Bounds, CylinderShape, Vec3};
 
 use super::grid::{Grid, TILE, TileId, across};
-use super::tile::{BLANK_FACE, Span, Tile, rays};
+use super::tile::{BLANK_FACE, Draft, LANES, Layer, PACKETS, Span, Tile, place, ray_of, rays};
 use crate::mesh::{Closure, Mesh};
 use crate::solid::SLIVER_MM;
 
@@ -79,7 +79,11 @@ impl Blank {
     }
 
     pub fn tile(&self, grid: &Grid, number: usize) -> Tile {
-        let (id, mut tile) = (grid.tile_id(number), Tile::empty());
+        let id = grid.tile_id(number);
+        if let Volume::Box(bounds) = &self.volume {
+            return box_tile(bounds, grid, id);
+        }
+        let mut tile = Draft::default();
         let mut add = |ray: [usize; 2], [start, end]: [(f64, u32); 2]| {
             let span = Span {
                 start: start.0 as f32,
@@ -93,11 +97,7 @@ impl Blank {
         };
         let through = |ray: [usize; 2]| grid.in_job(&grid.point(id, ray, 0.0));
         match &self.volume {
-            Volume::Box(Bounds { min, max }) => {
-                let ends = [min, max].map(|corner| (corner[id.along] - grid.origin_in_job[id.along], id.along as u32));
-                let inside = |point: Vec3| across(id.along).iter().all(|&it| (min[it]..max[it]).contains(&point[it]));
-                rays().filter(|&ray| inside(through(ray))).for_each(|ray| add(ray, ends));
-            }
+            Volume::Box(_) => {}
             Volume::Cylinder(cylinder) => {
                 let chords = rays().filter_map(|ray| Some((ray, cylinder_chord(cylinder, &through(ray), id.along)?)));
                 chords.for_each(|(ray, ends)| add(ray, ends));
@@ -111,7 +111,7 @@ impl Blank {
                 }
             }
         }
-        tile
+        tile.to_tile()
     }
 
     /// The stretches of one ray that are inside. Shells that touch make one stretch.
@@ -127,6 +127,36 @@ impl Blank {
             }
         }
     }
+}
+
+/// Of a tile's columns and of its rows, those whose rays run through a box, as bits; and the span that they all have.
+pub(super) fn box_rays(Bounds { min, max }: &Bounds, grid: &Grid, id: TileId) -> ([u32; 2], Span) {
+    let [start, end] = [min, max].map(|corner| (corner[id.along] - grid.origin_in_job[id.along]) as f32);
+    let inside = |side: usize| {
+        let axis = across(id.along)[side];
+        let at = |ray: usize| grid.origin_in_job[axis] + f64::from(grid.coordinate(axis, id.first[side] + ray));
+        (0..TILE).fold(0, |bits, ray| bits | u32::from((min[axis]..max[axis]).contains(&at(ray))) << ray)
+    };
+    let face = id.along as u32 | BLANK_FACE;
+    (
+        if end - start > SLIVER_MM { [0, 1].map(inside) } else { [0; 2] },
+        Span { start, end, start_by: face, end_by: face },
+    )
+}
+
+fn box_tile(bounds: &Bounds, grid: &Grid, id: TileId) -> Tile {
+    let (([columns, rows], span), mut full) = (box_rays(bounds, grid, id), Layer::FREE);
+    (0..LANES).for_each(|lane| full.set(lane, span));
+    Tile::new(PACKETS, |packet, layers| {
+        let [column, row] = ray_of(packet, 0);
+        if (columns >> column) & (rows >> row) & 15 == 15 {
+            return layers.push(full);
+        }
+        let is_inside =
+            |&lane: &usize| Some(ray_of(packet, lane)).is_some_and(|[u, v]| (columns >> u) & (rows >> v) & 1 == 1);
+        let first = layers.len();
+        (0..LANES).filter(is_inside).for_each(|lane| place(layers, first, lane, span));
+    })
 }
 
 fn cylinder_chord(cylinder: &CylinderShape, through: &Vec3, along: usize) -> Option<[(f64, u32); 2]> {

@@ -108,16 +108,17 @@ impl Grid {
 
     /// Visits the tiles of all three sets that have a ray through a box.
     pub fn tiles_through(&self, [low, high]: &[Vec3f; 2], mut visit: impl FnMut(usize)) {
-        let rays = [0, 1, 2].map(|axis| self.between(axis, low[axis], high[axis]));
-        for along in 0..3 {
-            let [us, vs] = across(along).map(|axis| &rays[axis]);
-            if us.is_empty() || vs.is_empty() {
-                continue;
-            }
-            let (first, width) = (self.tile_numbers(along).start, self.tiles_on(across(along)[0]));
-            for row in vs.start / TILE..vs.end.div_ceil(TILE) {
-                (us.start / TILE..us.end.div_ceil(TILE)).for_each(|column| visit(first + row * width + column));
-            }
+        let tiles = |axis: usize| match self.between(axis, low[axis], high[axis]) {
+            rays if rays.is_empty() => 0..0,
+            rays => rays.start / TILE..rays.end.div_ceil(TILE),
+        };
+        let ([x, y, z], widths) =
+            ([tiles(0), tiles(1), tiles(2)], [self.tiles_on(0), self.tiles_on(1), self.tiles_on(2)]);
+        let firsts = [widths[0] * (widths[1] + widths[2]), widths[0] * widths[1]];
+        for (first, width, us, vs) in
+            [(firsts[0], widths[1], &y, &z), (firsts[1], widths[2], &z, &x), (0, widths[0], &x, &y)]
+        {
+            vs.clone().for_each(|row| us.clone().for_each(|column| visit(first + row * width + column)));
         }
     }
 }

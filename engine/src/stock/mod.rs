@@ -28,8 +28,8 @@ pub struct Stock {
     pub(crate) bounds: Bounds,
     /// A tile that nothing has touched stores nothing.
     pub(crate) tiles: Vec<Option<Tile>>,
-    /// Each tile's share of the removed volume. Whoever changes a tile clears it.
-    pub(crate) removed: Vec<OnceLock<f64>>,
+    /// Each tile's share of the removed volume, once it is asked for.
+    removed: Vec<OnceLock<f64>>,
     pub(crate) solids: Vec<Solid>,
     /// Every sweep so far. A span's ends name the ones that made them.
     pub(crate) sweeps: Vec<Sweep>,
@@ -80,12 +80,23 @@ impl Stock {
         self.sweeps.clear();
     }
 
+    pub(crate) fn put(&mut self, number: usize, tile: Tile) {
+        (self.tiles[number], self.removed[number]) = (Some(tile), OnceLock::new());
+    }
+
     pub(crate) fn tile(&self, number: usize) -> Cow<'_, Tile> {
         self.tiles[number].as_ref().map_or_else(|| Cow::Owned(self.blank.tile(&self.grid, number)), Cow::Borrowed)
     }
 
     /// The exact unit normal at a span's end, of either sign.
     pub(crate) fn normal(&self, made_by: u32, point: &Vec3f) -> Vec3f {
+        let normal = self.rough_normal(made_by, point);
+        normal / normal.norm().max(1e-20)
+    }
+
+    /// Of any length.
+    #[inline(always)]
+    fn rough_normal(&self, made_by: u32, point: &Vec3f) -> Vec3f {
         if made_by & BLANK_FACE != 0 {
             return self.blank.normal(made_by & !BLANK_FACE, &self.grid.in_job(point)).cast();
         }

@@ -1,7 +1,7 @@
 //! The spans of one tile's rays.
 //!
 //! Rays are grouped in *packets* of 4 × 4, one to a vector lane. A packet has as many *layers* as its busiest ray
-//! has spans. Spans lie in no order, and a free slot is a span of no length.
+//! has spans. Spans lie in no order, and a free slot is a span that ends before it starts.
 
 pub(crate) use proveout_shaders::Span;
 
@@ -14,7 +14,11 @@ pub(crate) const PACKETS_ACROSS: usize = TILE / PACKET;
 /// In a span's `start_by` or `end_by`, marks a face of the blank. Other values count the sweeps.
 pub(crate) const BLANK_FACE: u32 = 1 << 31;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) const PACKETS: usize = PACKETS_ACROSS * PACKETS_ACROSS;
+/// A free slot runs from here back to minus this, so that it is far from everything. Its square fits an `f32`.
+pub(crate) const NOWHERE: f32 = 1e12;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(C, align(64))]
 pub(crate) struct Layer {
     pub start: [f32; LANES],
@@ -23,21 +27,46 @@ pub(crate) struct Layer {
     pub end_by: [u32; LANES],
 }
 
+/// As it is stored: in one piece.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tile {
-    pub packets: Box<[Vec<Layer>; PACKETS_ACROSS * PACKETS_ACROSS]>,
+    layers: Box<[Layer]>,
+    /// Where each packet's layers start.
+    firsts: Box<[u32; PACKETS + 1]>,
+}
+
+/// A tile that can change. Clearing it keeps its memory.
+pub(crate) struct Draft {
+    pub packets: Box<[Vec<Layer>; PACKETS]>,
 }
 
 impl Layer {
-    fn span(&self, lane: usize) -> Option<Span> {
+    pub const FREE: Self =
+        Self { start: [NOWHERE; LANES], end: [-NOWHERE; LANES], start_by: [0; LANES], end_by: [0; LANES] };
+
+    pub fn span(&self, lane: usize) -> Option<Span> {
         let (start, end) = (self.start[lane], self.end[lane]);
         (end > start).then(|| Span { start, end, start_by: self.start_by[lane], end_by: self.end_by[lane] })
     }
 
-    fn set(&mut self, lane: usize, span: Span) {
+    pub fn set(&mut self, lane: usize, span: Span) {
         (self.start[lane], self.end[lane]) = (span.start, span.end);
         (self.start_by[lane], self.end_by[lane]) = (span.start_by, span.end_by);
     }
+
+    /// A bit for each lane that holds a span.
+    pub fn taken(&self) -> u32 {
+        (0..LANES).fold(0, |bits, lane| bits | u32::from(self.end[lane] > self.start[lane]) << lane)
+    }
+}
+
+/// The places of the bits that are set.
+pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (bits != 0).then(|| bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        place
+    })
 }
 
 fn packet_and_lane([u, v]: [usize; 2]) -> (usize, usize) {
@@ -54,55 +83,85 @@ pub(crate) fn rays() -> impl Iterator<Item = [usize; 2]> {
 }
 
 impl Tile {
-    pub fn empty() -> Self {
-        Self { packets: Box::new(std::array::from_fn(|_| Vec::new())) }
+    /// `fill` appends each packet's layers in turn. `count` is about how many there are in all.
+    pub fn new(count: usize, mut fill: impl FnMut(usize, &mut Vec<Layer>)) -> Self {
+        let (mut layers, mut firsts) = (Vec::with_capacity(count), Box::new([0; PACKETS + 1]));
+        for packet in 0..PACKETS {
+            fill(packet, &mut layers);
+            firsts[packet + 1] = layers.len() as u32;
+        }
+        Self { layers: layers.into(), firsts }
     }
 
-    pub fn push(&mut self, ray: [usize; 2], span: Span) {
-        let (packet, lane) = packet_and_lane(ray);
-        let layers = &mut self.packets[packet];
-        let free = layers.iter().position(|layer| layer.span(lane).is_none()).unwrap_or_else(|| {
-            layers.reserve_exact(1);
-            layers.push(Layer::default());
-            layers.len() - 1
-        });
-        layers[free].set(lane, span);
+    pub fn layers(&self, packet: usize) -> &[Layer] {
+        &self.layers[self.firsts[packet] as usize..self.firsts[packet + 1] as usize]
     }
 
     pub fn spans(&self, ray: [usize; 2]) -> impl Iterator<Item = Span> {
         let (packet, lane) = packet_and_lane(ray);
-        self.packets[packet].iter().filter_map(move |layer| layer.span(lane))
+        self.layers(packet).iter().filter_map(move |layer| layer.span(lane))
     }
 
     /// Those of one ray in each packet, on a lane that shifts from one packet to the next.
     pub fn sampled_spans(&self) -> impl Iterator<Item = ([usize; 2], Span)> {
-        self.packets.iter().enumerate().flat_map(|(packet, layers)| {
+        (0..PACKETS).flat_map(move |packet| {
             let lane = (packet * 5 + packet / PACKETS_ACROSS * 3) % LANES;
-            layers.iter().filter_map(move |layer| Some((ray_of(packet, lane), layer.span(lane)?)))
+            self.layers(packet).iter().filter_map(move |layer| Some((ray_of(packet, lane), layer.span(lane)?)))
         })
     }
 
     pub fn most_spans(&self) -> usize {
-        self.packets.iter().map(Vec::len).max().unwrap_or(0)
+        (0..PACKETS).map(|packet| self.layers(packet).len()).max().unwrap_or(0)
+    }
+}
+
+impl Default for Draft {
+    fn default() -> Self {
+        Self { packets: Box::new(std::array::from_fn(|_| Vec::new())) }
+    }
+}
+
+impl Draft {
+    pub fn copy(&mut self, tile: &Tile) {
+        for (packet, layers) in self.packets.iter_mut().enumerate() {
+            layers.clear();
+            layers.extend_from_slice(tile.layers(packet));
+        }
     }
 
-    /// Moves spans down into free slots, and drops the layers that this empties.
-    pub fn compact(&mut self) {
-        for layers in self.packets.iter_mut() {
-            let mut needed = 0;
-            for lane in 0..LANES {
-                let mut next = 0;
-                for index in 0..layers.len() {
-                    let Some(span) = layers[index].span(lane) else { continue };
-                    if next != index {
-                        layers[next].set(lane, span);
-                        layers[index].set(lane, Span::default());
-                    }
-                    next += 1;
-                }
-                needed = needed.max(next);
+    pub fn push(&mut self, ray: [usize; 2], span: Span) {
+        let (packet, lane) = packet_and_lane(ray);
+        place(&mut self.packets[packet], 0, lane, span);
+    }
+
+    /// With spans moved down into free slots.
+    pub fn to_tile(&self) -> Tile {
+        Tile::new(self.packets.iter().map(Vec::len).sum(), |packet, layers| {
+            let first = layers.len();
+            for layer in &self.packets[packet] {
+                add_layer(layers, first, layer);
             }
-            layers.truncate(needed);
+        })
+    }
+}
+
+/// Into the first free slot from layer `first` on.
+pub(crate) fn place(layers: &mut Vec<Layer>, first: usize, lane: usize, span: Span) {
+    let free = (first..layers.len()).find(|&index| layers[index].span(lane).is_none()).unwrap_or_else(|| {
+        layers.push(Layer::FREE);
+        layers.len() - 1
+    });
+    layers[free].set(lane, span);
+}
+
+/// Places each span of a layer.
+pub(crate) fn add_layer(layers: &mut Vec<Layer>, first: usize, layer: &Layer) {
+    match layer.taken() {
+        0 => {}
+        _ if layers.len() == first => layers.push(*layer),
+        taken => {
+            let spans = ones(taken.into()).filter_map(|lane| Some((lane, layer.span(lane)?)));
+            spans.for_each(|(lane, span)| place(layers, first, lane, span));
         }
     }
 }

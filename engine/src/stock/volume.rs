@@ -7,20 +7,23 @@
 
 use rayon::prelude::*;
 
-use super::Stock;
-use super::tile::{Tile, rays};
+use super::blank::box_rays;
+use super::grid::across;
+use super::tile::{BLANK_FACE, LANES, PACKET, PACKETS, Tile, ones, ray_of};
+use super::{Stock, Volume};
+use crate::solid::Vec3f;
 
 impl Stock {
     pub fn initial_mm3(&self) -> f64 {
-        let on_rays = || self.sum_tiles(|number| self.share_of_volume(number, &self.blank.tile(&self.grid, number)));
+        let on_rays = || self.sum_tiles(|number| self.share_of_blank(number));
         self.blank.exact_volume_mm3().unwrap_or_else(on_rays)
     }
 
     pub fn removed_mm3(&self) -> f64 {
         let removed = self.sum_tiles(|number| {
             let Some(tile) = &self.tiles[number] else { return 0.0 };
-            let blank = || self.share_of_volume(number, &self.blank.tile(&self.grid, number));
-            *self.removed[number].get_or_init(|| blank() - self.share_of_volume(number, tile))
+
+            *self.removed[number].get_or_init(|| self.share_of_blank(number) - self.share_of_volume(number, tile))
         });
         removed.max(0.0)
     }
@@ -30,21 +33,55 @@ impl Stock {
         (0..self.tiles.len()).into_par_iter().map(measure).collect::<Vec<_>>().iter().sum()
     }
 
+    fn share_of_blank(&self, number: usize) -> f64 {
+        let Volume::Box(bounds) = &self.blank.volume else {
+            return self.share_of_volume(number, &self.blank.tile(&self.grid, number));
+        };
+        let ([columns, rows], span) = box_rays(bounds, &self.grid, self.grid.tile_id(number));
+        let [start, end] = [span.start, span.end].map(|at| f64::from(self.share_below(at, 1.0)));
+        f64::from(columns.count_ones() * rows.count_ones()) * (end - start) * f64::from(self.grid.pitch).powi(3)
+    }
+
+    /// In cells, for one end of a span.
+    #[inline(always)]
+    fn share_below(&self, at: f32, weight: f32) -> f32 {
+        // Adding this rounds to a whole number, on any instruction set.
+        const WHOLE: f32 = 12_582_912.0;
+        let index = at * self.grid.pitch.recip() - 0.5;
+        let points = (index + WHOLE) - WHOLE;
+        points * (1.0 / 3.0) + (index - points) * weight
+    }
+
     fn share_of_volume(&self, number: usize, tile: &Tile) -> f64 {
-        let (id, pitch) = (self.grid.tile_id(number), f64::from(self.grid.pitch));
-        let (mut points, mut correction) = (0, 0.0);
-        for ray in rays() {
-            for span in tile.spans(ray) {
-                for (at, made_by, sign) in [(span.start, span.start_by, -1), (span.end, span.end_by, 1)] {
-                    // Shifted to be positive, where the cast rounds down.
-                    let index = f64::from(at) / pitch + 1e9;
-                    let beyond_border = index - (index as i64) as f64 - 0.5;
-                    let weight = self.normal(made_by, &self.grid.point(id, ray, at))[id.along].powi(2);
-                    points += sign * index as i64;
-                    correction += sign as f64 * beyond_border * f64::from(weight);
+        let (id, mut cells) = (self.grid.tile_id(number), 0.0);
+        // A box's faces are square to the rays that end in them.
+        let plain = if matches!(self.blank.volume, Volume::Box(_)) { BLANK_FACE } else { 0 };
+        let ([u, v], first) = (across(id.along), self.grid.point(id, [0, 0], 0.0));
+        let [right, up, ahead] =
+            [Vec3f::ith(u, self.grid.pitch), Vec3f::ith(v, self.grid.pitch), Vec3f::ith(id.along, 1.0)];
+        let rays: [Vec3f; LANES] =
+            std::array::from_fn(|lane| right * (lane % PACKET) as f32 + up * (lane / PACKET) as f32);
+        for packet in 0..PACKETS {
+            let [column, row] = ray_of(packet, 0);
+            let corner = first + right * column as f32 + up * row as f32;
+            for layer in tile.layers(packet) {
+                let (taken, mut shares) = (layer.taken(), [0.0; LANES]);
+                for (ats, makers, sign) in [(&layer.start, &layer.start_by, -1.0), (&layer.end, &layer.end_by, 1.0)] {
+                    let (mut parts, mut wholes) = ([1.0; LANES], [1.0; LANES]);
+                    if makers.iter().fold(plain, |all, made_by| all & made_by) == 0 {
+                        for lane in ones(taken.into()).map(|lane| lane % LANES) {
+                            let normal = self.rough_normal(makers[lane], &(corner + rays[lane] + ahead * ats[lane]));
+                            (parts[lane], wholes[lane]) = (normal.dot(&ahead), normal.norm_squared() + 1e-30);
+                        }
+                    }
+                    for lane in 0..LANES {
+                        let share = self.share_below(ats[lane], parts[lane] * parts[lane] / wholes[lane]);
+                        shares[lane] += if layer.end[lane] > layer.start[lane] { sign * share } else { 0.0 };
+                    }
                 }
+                cells += f64::from(shares.iter().sum::<f32>());
             }
         }
-        (points as f64 / 3.0 + correction) * pitch.powi(3)
+        cells * f64::from(self.grid.pitch).powi(3)
     }
 }

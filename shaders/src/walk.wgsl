@@ -1,0 +1,44 @@
+
+// Trees lie in preorder, so a thread needs no stack: past a hull that meets nothing, it goes on at the hull's `number`.
+// A ray that runs out of slots skips that cut and goes on, since the order of cuts does not matter here.
+@compute @workgroup_size(8, 8)
+fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread: vec3u) {
+    let tile = group.x / BLOCKS_PER_TILE;
+    let list = settings.round * settings.tile_count + tile;
+    let end_of_list = bins[list + 1u];
+    var place = bins[list];
+    if place == end_of_list || (atomicLoad(&tiles[tile].stopped) & NEEDS_ORDER) != 0u {
+        return;
+    }
+    let ray = ray_of(group.x, thread.xy);
+    var stopped = 0u;
+    var tests = 0u;
+    for (; place < end_of_list; place += 2u) {
+        let end = bins[place + 1u];
+        for (var index = bins[place]; index < end;) {
+            let role = sweeps[index].role;
+            let number = sweeps[index].number;
+            let low = in_rays(sweeps[index].low, ray.along);
+            let high = in_rays(sweeps[index].high, ray.along);
+            var met = all(low.xy <= ray.position + settings.sliver) && all(high.xy >= ray.position - settings.sliver);
+            if met {
+                let origin = in_rays(sweeps[index].origin, ray.along);
+                let interval = interval_of(placed_on(ray, index, origin), sweeps[index].size) + origin.z;
+                let material = material_in(ray, interval);
+                met = material.y - material.x > settings.sliver;
+                tests++;
+                if met && role == CUT {
+                    stopped |= select(OUT_OF_SLOTS, 0u, subtract(ray, interval, number));
+                }
+            }
+            stopped |= select(0u, NEEDS_ORDER, met && role == LOOKOUT);
+            index = select(index + 1u, number, role == HULL && !met);
+        }
+    }
+    report(tile, stopped, tests);
+}
+
+@compute @workgroup_size(1)
+fn next_round() {
+    settings.round += 1u;
+}
