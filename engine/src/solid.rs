@@ -276,11 +276,10 @@ impl Sweep {
         let (spoke, run) = (offset - self.axis * height, self.travel - self.axis * rise);
         let nearest = nearest_share(&spoke, &run);
         let beside = spoke - run * nearest;
-        let (level, gap) = (height - rise * nearest, radius - beside.norm());
-        if gap < 2.0 * SLIVER_MM && gap < (level - low).min(high - level) {
+        if radius - beside.norm() < SLIVER_MM {
             return beside;
         }
-        let side = if level < (low + high) / 2.0 { -1.0 } else { 1.0 };
+        let side = if height - rise * nearest < (low + high) / 2.0 { -1.0 } else { 1.0 };
         if rise == 0.0 || run.norm_squared() < 1e-12 {
             return self.axis * side;
         }
