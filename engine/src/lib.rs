@@ -26,7 +26,7 @@ pub mod view;
 
 pub use design::Design;
 pub use finding::{Finding, Kind, Who};
-pub use gpu::Traffic;
+pub use gpu::{Traffic, adapter_name};
 pub use mesh::{Closure, Mesh};
 pub use path::Path;
 pub use removal::Removal;

@@ -276,19 +276,19 @@ impl Sweep {
         let (spoke, run) = (offset - self.axis * height, self.travel - self.axis * rise);
         let nearest = nearest_share(&spoke, &run);
         let beside = spoke - run * nearest;
-        if radius - beside.norm() < SLIVER_MM {
-            return beside;
-        }
-        let side = if height - rise * nearest < (low + high) / 2.0 { -1.0 } else { 1.0 };
-        if rise == 0.0 || run.norm_squared() < 1e-12 {
-            return self.axis * side;
-        }
+        let (side, face) = if height - rise * nearest < (low + high) / 2.0 { (-1.0, low) } else { (1.0, high) };
         // A face is outermost when its rim just passes the point, unless the sweep ends first.
-        let middle = spoke.dot(&run) / run.norm_squared();
-        let half = ((radius * radius - (spoke - run * middle).norm_squared()).max(0.0) / run.norm_squared()).sqrt();
-        let share = middle + half * side * rise.signum();
+        let share = if rise == 0.0 || run.norm_squared() < 1e-12 {
+            0.5 + side * rise.signum()
+        } else {
+            let middle = spoke.dot(&run) / run.norm_squared();
+            let room = (radius * radius - (spoke - run * middle).norm_squared()).max(0.0);
+            middle + (room / run.norm_squared()).sqrt() * side * rise.signum()
+        };
         let rim = spoke - run * share;
-        if (0.0..=1.0).contains(&share) {
+        if (radius - beside.norm()).abs() < (height - rise * share.clamp(0.0, 1.0) - face).abs() {
+            beside
+        } else if (0.0..=1.0).contains(&share) {
             rim * rise.abs() + self.axis * (side * rim.dot(&run).abs())
         } else {
             self.axis * side

@@ -42,6 +42,11 @@ pub(crate) struct Gpu {
     changed: BTreeSet<usize>,
 }
 
+/// Of the adapter that would be used.
+pub fn adapter_name(allow_software: bool) -> Option<String> {
+    Device::open(allow_software).ok().map(|device| device.name)
+}
+
 impl Gpu {
     pub fn open(allow_software: bool) -> Result<Self, String> {
         let device = Device::open(allow_software)?;
