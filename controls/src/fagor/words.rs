@@ -135,6 +135,8 @@ impl Fagor8055<'_> {
             (manner.exact_stop, manner.tolerance) =
                 (code == 70, given.map_or(Tolerance::default(), |mm| Tolerance::Mm(mm.abs() as f32)));
         }
+        // So one block may end compensation and change the plane.
+        self.core.path.wanted.take_if(|_| codes.get(Group::Compensation) == Some(400));
         codes.get(Group::Plane).map_or(Ok(()), |code| self.set_plane(code, block))
     }
 
