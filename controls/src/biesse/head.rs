@@ -68,8 +68,9 @@ impl<'a> Control<'a> {
     }
 
     /// A job that lists tools must list this one. With none, it is guessed.
-    pub(super) fn listed_tool(&mut self, wanted: &ToolData, source: Source) -> Outcome<ToolData> {
-        if !self.settings.spindles.is_empty() && self.driver.magazine.find(wanted).radius.is_none() {
+    fn listed_tool(&mut self, wanted: &ToolData, source: Source) -> Outcome<ToolData> {
+        let lists_tools = !self.settings.spindles.is_empty() || self.driver.magazine.first_listed().is_some();
+        if lists_tools && self.driver.magazine.find(wanted).radius.is_none() {
             let message =
                 format!("the job has no {wanted}: add a [[tool]], or for an aggregate its [[spindle]] outlets");
             return Err(Fault::at(source, message));

@@ -5,6 +5,7 @@
 
 mod aggregates;
 mod arcs;
+mod arguments;
 mod assisted;
 mod block;
 mod cycles;

@@ -10,22 +10,17 @@ use crate::{Units, Value};
 const DEEPEST: u32 = 100;
 const LONGEST_TEXT: usize = 1000;
 
-const LESS: Operator = Operator::Of(|left, right| f64::from(settled(left - right) < 0.0));
-const MORE: Operator = Operator::Of(|left, right| f64::from(settled(left - right) > 0.0));
-const AT_MOST: Operator = Operator::Of(|left, right| f64::from(settled(left - right) <= 0.0));
-const AT_LEAST: Operator = Operator::Of(|left, right| f64::from(settled(left - right) >= 0.0));
-const UNEQUAL: Operator = Operator::Equal { wanted: false, within: 1e-9 };
 /// The longer signs come first.
 const COMPARISONS: &[(&str, Operator)] = &[
-    ("<=", AT_MOST),
-    ("=<", AT_MOST),
-    (">=", AT_LEAST),
-    ("=>", AT_LEAST),
-    ("<>", UNEQUAL),
-    ("><", UNEQUAL),
-    ("<", LESS),
-    (">", MORE),
-    ("=", Operator::Equal { wanted: true, within: 1e-9 }),
+    ("<=", Operator::AT_MOST),
+    ("=<", Operator::AT_MOST),
+    (">=", Operator::AT_LEAST),
+    ("=>", Operator::AT_LEAST),
+    ("<>", Operator::UNEQUAL),
+    ("><", Operator::UNEQUAL),
+    ("<", Operator::BELOW),
+    (">", Operator::ABOVE),
+    ("=", Operator::EQUAL),
 ];
 
 /// Manual, A.2.3.
@@ -42,8 +37,8 @@ const GRAMMAR: Grammar = Grammar {
     ],
     functions: &[
         ("!", Function::Of(|value| f64::from(value == 0.0))),
-        ("_B", Function::Of(f64::abs)),
-        ("_R", Function::Of(f64::sqrt)),
+        ("_B", Function::ABS),
+        ("_R", Function::SQRT),
         ("_S", Function::SIN),
         ("_C", Function::COS),
         ("_T", Function::TAN),

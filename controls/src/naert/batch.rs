@@ -66,7 +66,9 @@ fn is_piece(fields: &[Field]) -> bool {
 }
 
 pub(super) fn recognises(file: &SourceFile) -> bool {
-    records(file).next().is_some_and(|it| (it[0].is("DP") || it[0].is("OP")) && !it[2].text.is_empty() || is_piece(&it))
+    records(file)
+        .find(|it| !it[0].is("BR"))
+        .is_some_and(|it| (it[0].is("DP") || it[0].is("OP")) && !it[2].text.is_empty() || is_piece(&it))
 }
 
 fn piece<'a>(fields: &[Field<'a>]) -> Outcome<Piece<'a>> {

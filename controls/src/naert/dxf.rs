@@ -9,7 +9,7 @@ use crate::contour::{Curve, Vec2, left_of};
 
 /// Ends this close are one.
 const JOIN_MM: f64 = 0.01;
-const MOST_ENTITIES: usize = 10_000;
+const MOST_NUMBERS: usize = 50_000;
 
 type Failure = (Option<u32>, String);
 
@@ -47,7 +47,7 @@ impl Entity {
 /// Those of the model space, and the millimetres in a unit of the drawing.
 fn entities(file: &SourceFile) -> Result<(Vec<Entity>, f64), Failure> {
     let (mut lines, mut entities) = (file.lines(), Vec::<Entity>::new());
-    let (mut is_inside, mut names_units, mut unit_mm) = (false, false, 1.0);
+    let (mut is_inside, mut names_units, mut unit_mm, mut numbers) = (false, false, 1.0, 0);
     while let (Some((line, _, code)), Some((.., value))) = (lines.next(), lines.next()) {
         let not_dxf = || (Some(line), "expected a DXF group code: save the drawing as ASCII DXF".to_owned());
         match (code.trim().parse::<i32>().map_err(|_| not_dxf())?, value.trim()) {
@@ -63,11 +63,12 @@ fn entities(file: &SourceFile) -> Result<(Vec<Entity>, f64), Failure> {
                 let number = number.parse().ok().filter(|it: &f64| it.abs() <= LARGEST_MM);
                 let number = number.ok_or((Some(line + 1), "expected an ordinary number: export it again".into()))?;
                 entities.last_mut().into_iter().for_each(|entity| entity.groups.push((code, number)));
+                numbers += 1;
             }
             _ => {}
         }
-        if entities.len() > MOST_ENTITIES {
-            return Err((None, format!("the drawing has over {MOST_ENTITIES} entities: keep only the section")));
+        if entities.len() + numbers > MOST_NUMBERS {
+            return Err((None, format!("the drawing has over {MOST_NUMBERS} figures: keep only the section")));
         }
     }
     entities.retain(|entity| entity.get(67) == 0.0);

@@ -6,7 +6,7 @@ use proveout_kinematics::{LARGEST_MM, Source};
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer};
 
-use crate::expression::{Grammar, Number, Operands, Operator, settled};
+use crate::expression::{Grammar, Number, Operands, Operator};
 use crate::fault::Outcome;
 use crate::scanner::Scanner;
 
@@ -15,12 +15,12 @@ pub(super) const PARAMETERS: [&str; 13] =
     ["LG", "P1", "P2", "P3", "P4", "P5", "P6", "P7", "P8", "P9", "P10", "NB", "POS"];
 
 const COMPARISONS: &[(&str, Operator)] = &[
-    ("=", Operator::Equal { wanted: true, within: 1e-9 }),
-    ("<>", Operator::Equal { wanted: false, within: 1e-9 }),
-    ("<", Operator::Of(|left, right| f64::from(settled(left - right) < 0.0))),
-    (">", Operator::Of(|left, right| f64::from(settled(left - right) > 0.0))),
-    ("<=", Operator::Of(|left, right| f64::from(settled(left - right) <= 0.0))),
-    (">=", Operator::Of(|left, right| f64::from(settled(left - right) >= 0.0))),
+    ("=", Operator::EQUAL),
+    ("<>", Operator::UNEQUAL),
+    ("<", Operator::BELOW),
+    (">", Operator::ABOVE),
+    ("<=", Operator::AT_MOST),
+    (">=", Operator::AT_LEAST),
 ];
 const SUMS: &[(&str, Operator)] = &[Operator::PLUS, Operator::MINUS];
 const GRAMMAR: Grammar =

@@ -3,7 +3,7 @@
 use proveout_kinematics::Vec3;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-const MOST_CORNERS: usize = 20_000;
+const MOST_CORNERS: usize = 10_000;
 
 /// A section in triangles, each counter-clockwise in Y and Z.
 pub(super) struct Face {

@@ -299,7 +299,7 @@ fn alarms() {
 fn damaged_programs_never_panic() {
     let program = "N2 ST2=\"1,2\" PA=_A(1,2)+_V\"3\" X9 Y9 PRF=5 T=ST2 L=G99 | N3 XO5 RT9 X0 Y0 F5 G41 TP1 L=PON | N4 G4 X40 R30 | \
         N5 G1 BA0 BL50 BR9 | N6 BA90 BS | N7 G3 I90 J90 R40 BT | N8 G1 X0 Y150 BM2 | N9 Y99 G40 | N10 G8 Y99 I0 J90 RI5 RJ9 | \
-        N11 G11 X9 I4 J90 K1 | N12 (PA>1) L:1 | N13 PAN=1 ST1=\"A\" UT=1 ORX=0 ORY=0 MO=9 AN1=90 QZ=9 RIP=2 INT=9 L=G100 | \
+        N11 G11 X9 I4 J90 K1 | N12 (PA>1) L:1 | N13 PAN=1 ST1=\"BALL\" UT=1 ORX=0 ORY=0 MO=9 AN1=90 QZ=9 RIP=2 INT=9 L=G100 | \
         N14 XIN=0 YIN=0 XFI=50 YFI=9 L=G102 | % | :1 | N15 G0 Z=PRK | %";
     let rows = "N1 SPG=3 LAT=3 Y60 Z9 PRF=9 DIA=8 RIP=2 OY=32 OV=O | N2 SPG=1 X99 Y9 DY=9 OX=64 PRF=9 DIA=5 OV=S32C";
     assert_survives_damage(Dialect::BiesseWrt, &format!("[CONTORNATURA01] | {HEADER} | {program}"));
