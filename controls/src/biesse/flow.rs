@@ -1,5 +1,6 @@
 //! Runs sections and blocks: repeats, jumps and calls.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -12,6 +13,8 @@ use crate::fault::{Blame, Fault, Outcome};
 
 /// Manual, A.9.5.
 const DEEPEST_CALL: usize = 3;
+/// Far above any panel's needs. It stops a plain loop with no end long before the budget of blocks does.
+const MOST_TURNS: u32 = 100_000;
 
 /// What follows a block or a subprogram.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,6 +57,7 @@ impl Control<'_> {
     }
 
     fn run_from(&mut self, section: &Section, mut place: usize, depth: usize) -> Outcome<Next> {
+        let mut turns = BTreeMap::<usize, u32>::new();
         while let Some(line) = section.lines.get(place) {
             let mut next = Next::On;
             match line.kind {
@@ -79,6 +83,13 @@ impl Control<'_> {
                 Next::At(target) => {
                     if target <= place {
                         self.budget.jumped_back(depth, line.source);
+                        // The loops inside this one start afresh.
+                        turns.retain(|inner, _| !(target..place).contains(inner));
+                        if *turns.entry(place).and_modify(|count| *count += 1).or_default() == MOST_TURNS {
+                            let message =
+                                format!("this loop has run {MOST_TURNS} times and goes on: check what ends it");
+                            return Err(Fault::at(line.source, message));
+                        }
                     }
                     place = target;
                 }

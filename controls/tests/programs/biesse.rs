@@ -268,6 +268,7 @@ fn alarms() {
         ("G1 BA0 BS | G3 I0 J90 R5 BA9", 4, "do not meet"),
         ("G1 X9 G41 | G3 X17 I13 J0 | G1 X30", 4, "too large"),
         (":1 | L:1", 4, "nest at most 3"),
+        (":1 | PK=0 | :2 | PK=PK+1 JM(PK<2):2 | JM:1", 7, "goes on"),
         ("JM:7", 3, "no label 7"),
         ("X=1/PNIL", 3, "division by 0"),
         ("RP0", 3, "at least once"),
