@@ -11,7 +11,7 @@ const CHOICES_MM: [f64; 3] = [0.2, 0.25, 0.5];
 const RAYS_ACROSS_A_TOOL: f64 = 12.0;
 /// Four rays for a profile's wall of 1 mm.
 const FOR_WALLS_MM: f64 = 0.25;
-const MOST_TOUCHED_RAYS: f64 = 1.5e7;
+const MOST_TOUCHED_RAYS: f64 = 3e7;
 /// Well under what the engine refuses.
 const MOST_RAYS: f64 = 5e8;
 /// A cut touches rays for about a tile's width round it.

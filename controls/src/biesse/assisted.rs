@@ -223,7 +223,7 @@ impl<T> Sequence<T> {
         let Carrier::Line { heading, .. } = carrier else { return Ok(given.point()) };
         let to_coordinate = (0..2).find_map(|axis| Some((given.end[axis]? - start[axis]) / heading[axis]));
         match given.point().or(to_coordinate.or(given.length).map(|length| start + heading * length)) {
-            Some(end) if !(end.norm() < 1e9) => {
+            Some(end) if !(0.0..1e9).contains(&end.norm()) => {
                 Err("at this angle the line never reaches its coordinate: check BA".into())
             }
             end => Ok(end),
