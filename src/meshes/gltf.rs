@@ -21,8 +21,7 @@ const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 /// Writes the cut stock as a `.glb` file, which starts with `glTF`.
 ///
 /// `path` is the one that `check` gave to `simulate` with this stock. `tool_names` names the materials, in the order
-/// of the record's tools: `record.tools.iter().map(ToString::to_string)`. So `check` keeps both beside the stock, and
-/// calls `output::write_whole(file, format, &inputs, |out| gltf::write(&stock, &path, &tool_names, out))`.
+/// of the record's tools: `record.tools.iter().map(ToString::to_string)`.
 pub(crate) fn write(
     stock: &Stock,
     path: &proveout_engine::Path,

@@ -54,13 +54,12 @@ struct Contour<'a> {
     crossings: Vec<(Name, Crossing)>,
     /// The vertices of the latest cells that have just one. Most polygons need nothing else.
     simple_cells: Vec<(Point, u32)>,
-    last_label: u32,
 }
 
 /// The polygons of the edges that start in a square of towers.
 pub(super) fn contour(lattice: &Lattice, first: [i32; 2], width: i32) -> Piece {
     let (signs, piece, stands, crossings, simple_cells) = Default::default();
-    let mut contour = Contour { lattice, signs, piece, stands, crossings, simple_cells, last_label: 0 };
+    let mut contour = Contour { lattice, signs, piece, stands, crossings, simple_cells };
     contour.simple_cells.resize(SLOTS, ([-1; 3], 0));
     for row in first[1]..lattice.counts[1].min(first[1] + width) {
         (first[0]..lattice.counts[0].min(first[0] + width)).for_each(|column| contour.tower([column, row]));
@@ -232,26 +231,27 @@ impl Contour<'_> {
             corners.reverse();
         }
         let crossing = if label.is_none() { self.crossing(from, along, leaving) } else { Crossing::default() };
-        self.last_label = label.or(crossing.made_by.map(|it| lattice.hermite.label(it))).unwrap_or(self.last_label);
+        let made_by = || crossing.made_by.or_else(|| lattice.hermite.maker_beside(from, along, leaving));
+        let label = label.or_else(|| made_by().map(|it| lattice.hermite.label(it))).unwrap_or(0);
         match *corners {
-            [a, b, c] => self.emit([a, b, c]),
+            [a, b, c] => self.emit([a, b, c], label),
             [a, b, c, d] => {
                 let places = [a, b, c, d].map(|it| self.piece.vertices[it as usize].at);
                 let on_surface = crossing.made_by.map(|_| crossing.at);
                 let is_first = vertex::splits_at_first(places, on_surface, lattice.hermite.stock.grid.pitch);
                 let halves = if is_first { [[a, b, c], [a, c, d]] } else { [[a, b, d], [b, c, d]] };
-                halves.into_iter().for_each(|half| self.emit(half));
+                halves.into_iter().for_each(|half| self.emit(half, label));
             }
             [_, _, _, _, ..] => {
                 let centre = self.vertex(Name { cell: from, part: ON_EDGE + along as u32 }, |_| crossing.at);
-                (0..count).for_each(|index| self.emit([centre, corners[index], corners[(index + 1) % count]]));
+                (0..count).for_each(|index| self.emit([centre, corners[index], corners[(index + 1) % count]], label));
             }
             // The edge lies between two plates, which meet along one edge of the mesh.
             _ => {}
         }
     }
 
-    fn emit(&mut self, corners: [u32; 3]) {
-        self.piece.faces.push(Face::new(corners, self.last_label));
+    fn emit(&mut self, corners: [u32; 3], label: u32) {
+        self.piece.faces.push(Face::new(corners, label));
     }
 }

@@ -133,6 +133,12 @@ impl<'a> Hermite<'a> {
         Crossing { at, normal, made_by: end.map(|end| end.1) }
     }
 
+    /// For an edge whose own ray has no end there, what made a face beside its inside point.
+    pub fn maker_beside(&self, mut from: Point, along: usize, leaving: bool) -> Option<u32> {
+        from[along] += i32::from(!leaving);
+        (0..3).find_map(|axis| self.end(from, axis, true)).map(|end| end.1)
+    }
+
     pub fn label(&self, made_by: u32) -> u32 {
         (self.label)((made_by & BLANK_FACE == 0).then_some(made_by as usize))
     }

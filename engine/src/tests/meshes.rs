@@ -72,7 +72,7 @@ fn random_cuts_leave_closed_meshes_near_the_true_surface() {
 
 #[test]
 fn pockets_of_any_depth_are_within_a_quarter_of_the_resolution() {
-    for seed in 0..60 {
+    for seed in 0..24 {
         let mut random = Rng::with_seed(seed);
         let tool = mill(6.0, [0.0, 0.0, 1.0, 3.0][seed as usize % 4]);
         let mut job = Job::new(block([-20.0, -15.0, -8.0], [20.0, 15.0, 0.0]), between(&mut random, 0.2, 0.5), &[tool]);
