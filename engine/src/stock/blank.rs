@@ -1,6 +1,7 @@
 //! The stock before it is cut, and its spans on any tile of rays.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::Arc;
 
 use proveout_kinematics::{Bounds, CylinderShape, Vec3};
@@ -192,7 +193,22 @@ fn cross(mesh: &Mesh, triangle: u32, grid: &Grid, id: TileId, crossings: &mut Ve
         let range = grid.between(axis, min[axis] as f32, max[axis] as f32);
         range.start.max(first) - first..range.end.min(first + TILE).saturating_sub(first)
     });
-    for ray in rows.flat_map(|row| columns.clone().map(move |column| [column, row])) {
+    // A long, slanting triangle fills little of its box: keep to the columns that it reaches in these rows.
+    let narrowed = |columns: Range<usize>, rows: [usize; 2]| {
+        if columns.len() < 8 {
+            return columns;
+        }
+        let band = rows.map(|row| f64::from(grid.coordinate(v, id.first[1] + row)));
+        let [low, high] = reach_in_band(&corners, [u, v], band);
+        let range = grid.between(u, low as f32 - grid.pitch, high as f32 + grid.pitch);
+        columns.start.max(range.start.saturating_sub(id.first[0]))
+            ..columns.end.min(range.end.saturating_sub(id.first[0]))
+    };
+    let columns = narrowed(columns, [rows.start, rows.end]);
+    if columns.is_empty() {
+        return;
+    }
+    for ray in rows.flat_map(|row| narrowed(columns.clone(), [row; 2]).map(move |column| [column, row])) {
         let point = grid.point(id, ray, 0.0).cast::<f64>();
         // Twice the area opposite each corner, and which side of the edge the ray counts as passing.
         let sides = [(1, 2), (2, 0), (0, 1)].map(|(from, to)| {
@@ -208,4 +224,19 @@ fn cross(mesh: &Mesh, triangle: u32, grid: &Grid, id: TileId, crossings: &mut Ve
             crossings.push(Crossing { ray, at, triangle, facing: if sides[0].1 { 1 } else { -1 } });
         }
     }
+}
+
+/// The least and greatest `u` of a triangle between two values of `v`.
+fn reach_in_band(corners: &[Vec3; 3], [u, v]: [usize; 2], [low, high]: [f64; 2]) -> [f64; 2] {
+    let mut reach = [f64::INFINITY, f64::NEG_INFINITY];
+    for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (&corners[from], &corners[to])) {
+        if a[v].min(b[v]) <= high && a[v].max(b[v]) >= low {
+            let slope = if a[v] == b[v] { 0.0 } else { (b[u] - a[u]) / (b[v] - a[v]) };
+            for end in [a, b] {
+                let at = end[u] + slope * (end[v].clamp(low, high) - end[v]);
+                reach = [reach[0].min(at), reach[1].max(at)];
+            }
+        }
+    }
+    reach
 }
