@@ -39,7 +39,8 @@ fn inverse_undoes_forward_on_every_built_in_machine() {
     let mut random = fastrand::Rng::with_seed(1);
     for name in builtin_machine_names() {
         let setup = builtin(name);
-        assert!(setup.machine().bodies.iter().any(|body| body.name == "spindle"));
+        // The machine that is fitted for time alone has no bodies.
+        assert_eq!(setup.machine().bodies.iter().any(|body| body.name == "spindle"), name != "hurco-vmx24", "{name}");
         for _ in 0..300 {
             let [wanted, from] = [(); 2].map(|()| {
                 let mut axes = Axes::default();
