@@ -87,9 +87,9 @@ pub(super) fn tools(report: &Report) -> String {
     }
     let short = if rows.contains("class=\"short\"") { " ▲ marks a need that the tool does not meet." } else { "" };
     format!(
-        "<div class=\"wide\"><table><thead><tr><th rowspan=\"2\">Tool</th><th rowspan=\"2\">Ø</th>\
-         <th colspan=\"2\">Stickout</th><th colspan=\"2\">Flutes</th><th rowspan=\"2\">Removes<br>cm³</th></tr>\
-         <tr><th>has</th><th>needs</th><th>has</th><th>needs</th></tr></thead><tbody>{rows}</tbody></table></div>\
+        "<div class=\"wide\"><table><thead><tr><th>Tool</th><th>Ø</th><th>Stickout<br>given</th>\
+         <th>Stickout<br>needed</th><th>Flutes<br>given</th><th>Flutes<br>needed</th><th>Removes<br>cm³</th>\
+         </tr></thead><tbody>{rows}</tbody></table></div>\
          <p class=\"note\">Lengths in mm. The needed stickout is the shortest at which the holder clears stock and fixtures.{short}</p>"
     )
 }

@@ -3,13 +3,12 @@
 use std::cell::OnceCell;
 use std::io;
 
-use proveout_engine::Kind;
 use proveout_kinematics::Source;
 
 use super::markup::{self, facts, sentence, text};
 use crate::checking::Cut;
 use crate::cli::terminal;
-use crate::picture::look::{Colouring, Element, Look, Size};
+use crate::picture::look::{Element, Look, Size};
 use crate::picture::{Studio, Subject};
 use crate::wording::point;
 use crate::{Finding, Report, Severity};
@@ -72,12 +71,8 @@ fn title(kind: &str) -> &str {
 }
 
 fn picture(studio: &Studio, subject: Subject, number: usize) -> io::Result<String> {
-    let kind = subject.finding.map(|found| found.kind);
-    let mut look = Look { size: Size([760, 570]), shown: vec![Element::Edges, Element::Fixtures], ..Look::default() };
-    look.shown.extend((kind != Some(Kind::Excess)).then_some(Element::Tool));
-    if kind == Some(Kind::Excess) {
-        look.colouring = Colouring::Deviation;
-    }
+    let shown = vec![Element::Edges, Element::Fixtures, Element::Tool];
+    let look = Look { size: Size([760, 570]), background: Some([244, 246, 248]), shown, ..Look::default() };
     let (canvas, key) = studio.picture(subject, &look).map_err(io::Error::other)?;
     let image = markup::image(canvas, &format!("The job at finding {number}, with its place ringed"))?;
     Ok(format!("<figure>{image}{}</figure>", markup::key(key)))

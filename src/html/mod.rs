@@ -46,7 +46,7 @@ pub(crate) fn write(job_name: &str, report: &Report, cut: Option<&Cut>, out: &mu
         let (front, back) = (from(0.0, "Deviation, from the front")?, from(180.0, "Deviation, from behind")?);
         deviation = format!(
             "<p class=\"note\">How far the cut part lies from the design, from the front and from behind.</p>\
-             <div class=\"beside maps\">{front}{back}</div>"
+             <div class=\"beside\">{front}{back}</div>"
         );
     }
     let model = cut.map(model::canvas).transpose().map_err(io::Error::other)?.unwrap_or_default();

@@ -152,9 +152,9 @@ impl Shot<'_> {
         let eye = Seen::new(width / 2.0 - x, y - height / 2.0, 1.6 * width.max(height)).normalize();
         let mut colour = light::shade(&sample.material, &sample.normal, &eye, lit);
         if is_section {
-            let spacing = (width.max(height) / 110.0).max(7.0);
+            let spacing = (width.max(height) / 110.0).max(9.0);
             let off_line = ((if number == 0 { x + y } else { x - y }).rem_euclid(spacing) - spacing / 2.0).abs();
-            colour = colour.map(|part| part * (1.0 - 0.4 * (1.3 - off_line * 0.8).clamp(0.0, 1.0)));
+            colour = colour.map(|part| part * (1.0 - 0.35 * (1.2 - off_line * 0.8).clamp(0.0, 1.0)));
         }
         [colour[0], colour[1], colour[2], 1.0]
     }
@@ -186,10 +186,10 @@ impl Shot<'_> {
         if !own.is_solid() && !others().any(Sample::is_solid) {
             return straight(self.colour(own, lit[near[0]]));
         }
-        if !others().any(|other| own.has_edge_with(other)) {
-            // Where a pixel spans many cells, a small hole can lie between the rays of two.
-            let is_coarse = self.film.camera.mm_per_px > 5.0 * self.film.stage.stock.pitch_mm();
-            if !is_coarse && !others().any(|other| own.looks_unlike(other)) {
+        // Where a pixel spans many cells, a small hole can lie between the rays of two.
+        let cells = self.film.camera.mm_per_px / self.film.stage.stock.pitch_mm();
+        if cells < 10.0 && !others().any(|other| own.has_edge_with(other)) {
+            if cells < 3.0 && !others().any(|other| own.looks_unlike(other)) {
                 return straight(self.colour(own, lit[near[0]]));
             }
             let four = FOUR.map(&mut cast);
@@ -203,7 +203,7 @@ impl Shot<'_> {
             (sum, weights) = (add(sum, colour(&sample), weight), weights + weight);
             apart += own.edge_with(&sample) / EDGE_RAYS as f32;
         }
-        let line = if self.film.has_edges { 0.8 * (2.2 * apart).min(1.0) } else { 0.0 };
+        let line = if self.film.has_edges { 0.8 * (2.3 * apart.min(1.15 - apart)).min(1.0) } else { 0.0 };
         straight(add(sum.map(|part| part / weights * (1.0 - line)), [INK[0], INK[1], INK[2], 1.0], line))
     }
 }

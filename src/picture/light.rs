@@ -49,7 +49,7 @@ pub(super) fn directions(normal: &Seen, disc: [f32; 2]) -> [Seen; 2] {
 pub(super) fn shade(material: &Material, normal: &Seen, eye: &Seen, [sky, key]: Exposure) -> [f32; 3] {
     let (gloss, facing) = (material.gloss, normal.dot(eye));
     // Light that has bounced once reaches into every pocket.
-    let (sky, key) = (0.2 + 0.8 * sky, 0.25 * sky + 0.75 * key);
+    let (sky, key) = (0.2 + 0.8 * sky, 0.4 * sky + 0.6 * key);
     let lamp = |lamp: &Seen| normal.dot(lamp).max(0.0);
     let diffuse = sky * (0.4 + 0.08 * normal.y + 0.14 * lamp(&FILL)) + 0.74 * key * lamp(&KEY);
     let mirrored = normal * (2.0 * facing) - eye;

@@ -18,7 +18,7 @@ mod toolpath;
 use std::cell::{OnceCell, RefCell};
 
 use proveout_engine::view::{Facets, Instant, Prop, Replay, StockView};
-use proveout_engine::{self as engine, Stock, Who};
+use proveout_engine::{self as engine, Kind, Stock, Who};
 use proveout_kinematics::Vec3;
 
 use crate::checking::Cut;
@@ -30,7 +30,7 @@ use film::Film;
 use legend::Legend;
 use look::{Colouring, Element, Look, View, WHITE};
 pub(crate) use paint::Key;
-use paint::{ALARM, Painter, Scheme};
+use paint::{Painter, Scheme};
 use sheet::Sheet;
 use stage::Stage;
 
@@ -88,7 +88,11 @@ impl<'a> Studio<'a> {
     /// At its moment, or at its line.
     pub fn subject_of(&self, finding: &'a crate::Finding) -> Subject<'a> {
         let Cut { path, scene, .. } = self.cut;
-        let at_moment = finding.found.as_ref().and_then(|found| Some(path.instant_of(found.moment.as_ref()?, scene)));
+        // A gouge can only be seen once the tool has gone by.
+        let at_moment = finding.found.as_ref().and_then(|found| match (found.kind, &found.moment?) {
+            (Kind::Gouge, moment) => Some(path.end_of(moment)),
+            (_, moment) => Some(path.instant_of(moment, scene)),
+        });
         let instant = at_moment.or(finding.source.map(|source| path.after_line(source))).unwrap_or(path.end());
         Subject { instant, finding: finding.found.as_deref() }
     }
@@ -136,22 +140,29 @@ impl<'a> Studio<'a> {
         instants.iter().enumerate().map(frame).collect()
     }
 
-    fn scheme(&self, look: &Look, heights: [f64; 2], until: Instant) -> Result<Scheme<'_>, String> {
+    fn scheme(
+        &self,
+        look: &Look,
+        about: Option<Kind>,
+        heights: [f64; 2],
+        until: Instant,
+    ) -> Result<Scheme<'_>, String> {
         let Cut { scene, path, .. } = self.cut;
         Ok(match look.colouring {
-            Colouring::Material => Scheme::Material,
+            Colouring::Material if !matches!(about, Some(Kind::Gouge | Kind::Excess)) => Scheme::Material,
             Colouring::Depth => Scheme::Depth(heights),
             Colouring::Tool => Scheme::Tool(
                 path,
                 path.feeding_tools(until).into_iter().map(|it| (it, self.cut.tool_name(it))).collect(),
             ),
-            Colouring::Deviation => {
+            Colouring::Material | Colouring::Deviation => {
                 let no_design =
                     "there is no design to measure deviation from: add `design` to the job, or use --design";
                 let design = scene.design.as_ref().ok_or(no_design)?;
                 Scheme::Deviation {
                     design: self.design.get_or_init(|| Facets::new(&design.mesh)),
                     tolerance_mm: design.tolerance_mm,
+                    shows_excess: look.colouring == Colouring::Deviation || about == Some(Kind::Excess),
                 }
             }
         })
@@ -174,7 +185,8 @@ impl<'a> Studio<'a> {
         let (Cut { scene, path, .. }, Subject { instant, finding }) = (self.cut, subject);
         let (stock, pen) = (StockView::new(stock), pen(look));
         let (blank, alarming) = (stock.blank_bounds(), finding.map(framing::involved).unwrap_or_default());
-        let is_finale = steady.is_some() && instant == path.end();
+        let is_finale =
+            (steady.is_some() || finding.is_some_and(|found| found.moment.is_none())) && instant == path.end();
         let tool = if look.shows(Element::Tool) && !is_finale { Prop::tool(scene, path, instant) } else { Vec::new() };
         let body =
             |who: &Who| if let Who::Body(index) = who { Some(Prop::body(scene, path, instant, *index)) } else { None };
@@ -184,17 +196,24 @@ impl<'a> Studio<'a> {
         let props = fixtures.into_iter().flatten().chain(&tool).chain(&bodies).collect();
         let mut stage = Stage { stock: &stock, props, removed: None };
 
+        let (heights, until) = steady.map_or_else(|| (heights(&stock), instant), |it| (it.heights, it.last));
+        let painter = Painter {
+            scheme: self.scheme(look, finding.filter(|_| steady.is_none()).map(|it| it.kind), heights, until)?,
+            material: look.material,
+            alarming,
+        };
         let spot = finding.filter(|_| steady.is_none() && !look.is_sheet);
         let usual = if look.is_sheet { View::ISO } else { View::USUAL };
-        let view = look.view.or_else(|| spot.map(|found| framing::view_of(&stage, &found.at))).unwrap_or(usual);
+        let view = look.view.or_else(|| spot.map(|found| framing::view_of(&stage, &painter, found))).unwrap_or(usual);
         stage.removed = stage::removed_by(&look.sections, &blank, &view.job_from_view().column(2).into());
-        let points = match (spot, steady) {
+        let mut points = match (spot, steady) {
             (Some(found), _) => framing::finding_points(&stage, found, &tool),
             (_, Some(steady)) => framing::work_points(&stage, steady.points.clone()),
             _ => [framing::work_points(&stage, stock.outline()), framing::tool_points(&tool, &blank)].concat(),
         };
-        let (heights, until) = steady.map_or_else(|| (heights(&stock), instant), |it| (it.heights, it.last));
-        let painter = Painter { scheme: self.scheme(look, heights, until)?, material: look.material, alarming };
+        if look.shows(Element::Path) && spot.is_none() {
+            points.extend(framing::path_points(path.strokes(until), &blank));
+        }
         let expose = |camera: Camera| {
             let (has_edges, has_ground) = (look.shows(Element::Edges), look.shows(Element::Shadow));
             let mut canvas = Film { stage: &stage, painter: &painter, camera, has_edges, has_ground }.expose(
@@ -206,8 +225,8 @@ impl<'a> Studio<'a> {
             );
             if let Some(found) = finding {
                 let (at, em) = (camera.project(&found.at).xy().into(), pen.text_px);
-                canvas.ring(at, 1.3 * em, 0.42 * em, WHITE);
-                canvas.ring(at, 1.3 * em, 0.2 * em, paint::mixed(ALARM, [0; 3], 0.3));
+                canvas.ring(at, 1.6 * em, 0.55 * em, WHITE);
+                canvas.ring(at, 1.6 * em, 0.27 * em, [0; 3]);
             }
             canvas
         };

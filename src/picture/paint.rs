@@ -29,8 +29,8 @@ const DEVIATIONS: [Rgb; 7] =
     [[150, 40, 10], [232, 110, 20], [253, 196, 120], UNCUT, [158, 202, 235], [66, 140, 204], [16, 66, 140]];
 /// Where one band of deviation ends, in tolerances.
 const BANDS: [f64; 3] = [1.0, 5.0, 25.0];
-const UNCUT: Rgb = [214, 216, 219];
-pub(super) const ALARM: Rgb = [222, 62, 24];
+pub(super) const UNCUT: Rgb = [214, 216, 219];
+const ALARM: Rgb = [222, 62, 24];
 pub(super) const FEED: Rgb = [0, 70, 160];
 pub(super) const RAPID: Rgb = [213, 94, 0];
 
@@ -53,6 +53,7 @@ pub(super) enum Scheme<'a> {
     Deviation {
         design: &'a Facets,
         tolerance_mm: f64,
+        shows_excess: bool,
     },
 }
 
@@ -67,7 +68,7 @@ pub(super) struct Painter<'a> {
 #[derive(Default)]
 pub(super) struct Memory(Option<(Vec3, f64)>);
 
-pub(super) fn mixed(a: Rgb, b: Rgb, share: f64) -> Rgb {
+fn mixed(a: Rgb, b: Rgb, share: f64) -> Rgb {
     [0, 1, 2].map(|part| (f64::from(a[part]) + (f64::from(b[part]) - f64::from(a[part])) * share).round() as u8)
 }
 
@@ -131,8 +132,9 @@ impl Painter<'_> {
                 (tools.iter().position(|(it, _)| Some(*it) == tool).map_or(UNCUT, tool_colour), 0.25)
             }
             (Who::Stock, Scheme::Depth([low, high])) => (depth_colour((point.z - low) / (high - low)), 0.25),
-            (Who::Stock, Scheme::Deviation { design, tolerance_mm }) => {
-                (DEVIATIONS[memory.band(design, point, *tolerance_mm)], 0.1)
+            (Who::Stock, Scheme::Deviation { design, tolerance_mm, shows_excess }) => {
+                let band = memory.band(design, point, *tolerance_mm);
+                (DEVIATIONS[if *shows_excess { band } else { band.min(3) }], 0.1)
             }
             (who @ Who::Tool(_), _) if self.alarming.contains(&who) => (ALARM, 0.6),
             (who, _) if self.alarming.contains(&who) => ([236, 168, 124], 0.3),
@@ -153,7 +155,7 @@ impl Painter<'_> {
                 let entries = tools.iter().enumerate().map(|(place, (_, name))| (tool_colour(place), name.clone()));
                 Key::Swatches { title: "Cut by", entries: entries.chain([(UNCUT, "uncut".into())]).collect() }
             }
-            Scheme::Deviation { tolerance_mm, .. } => {
+            Scheme::Deviation { tolerance_mm, shows_excess, .. } => {
                 let [a, b, c] = limits_mm(*tolerance_mm).map(|limit| rounded(limit, 4));
                 let labels = [
                     format!("gouge over {c}"),
@@ -164,7 +166,8 @@ impl Painter<'_> {
                     format!("to {c}"),
                     format!("excess over {c}"),
                 ];
-                Key::Swatches { title: "Deviation, mm", entries: DEVIATIONS.into_iter().zip(labels).collect() }
+                let entries = DEVIATIONS.into_iter().zip(labels).take(if *shows_excess { DEVIATIONS.len() } else { 3 });
+                Key::Swatches { title: "Deviation, mm", entries: entries.collect() }
             }
         })
     }

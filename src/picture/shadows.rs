@@ -14,7 +14,7 @@ use super::stage::Stage;
 /// The side of the pattern.
 const PERIOD: usize = 6;
 /// How far a pixel's light depends on others. Strips of a picture start at multiples of it.
-pub(super) const REACH_PX: usize = 4 * PERIOD;
+pub(super) const REACH_PX: usize = 6 * PERIOD;
 
 /// For some whole rows of pixels.
 pub(super) fn exposures(stage: &Stage, camera: &Camera, samples: &[Sample]) -> Vec<Exposure> {
@@ -35,8 +35,9 @@ pub(super) fn exposures(stage: &Stage, camera: &Camera, samples: &[Sample]) -> V
             }
         },
     );
-    for stride in [1, columns, 1, columns] {
-        lit = blurred(&lit, &grid, columns, stride);
+    // The ground is pale and smooth, where the least mottle shows, so it is blurred further.
+    for (stride, gap) in [(1, 1), (columns, 1), (1, 1), (columns, 1), (1, 3), (columns, 3)] {
+        lit = blurred(&lit, &grid, columns, stride, gap);
     }
     if scale == 1 {
         return lit;
@@ -57,7 +58,9 @@ fn exposure(stage: &Stage, camera: &Camera, caster: &mut Caster, sample: &Sample
     let lift_mm = pitch_mm * if is_exact { 0.15 } else { 0.1 + 1.05 * normal.abs().sum() };
     let at = sample.at.cast::<f64>();
     let from = camera.ray([at.x, -at.y], 0.0).at(-at.z * camera.mm_per_px) + normal * lift_mm;
-    let sky_mm = 0.22 * camera.mm_per_px * camera.size[0].max(camera.size[1]) as f64;
+    let sky_mm = if sample.thing == Thing::Ground { 0.14 } else { 0.22 }
+        * camera.mm_per_px
+        * camera.size[0].max(camera.size[1]) as f64;
     let mut seen = [0.0; 2];
     for disc in discs {
         for (lamp, direction) in light::directions(&sample.normal, *disc).iter().enumerate() {
@@ -83,17 +86,19 @@ fn mean(sample: &Sample, taps: impl Iterator<Item = (usize, f32)>, lit: &[Exposu
     [sum[0] / sum[2], sum[1] / sum[2]]
 }
 
-/// By a box as wide as the pattern, along rows or columns.
-fn blurred(lit: &[Exposure], grid: &[Sample], columns: usize, stride: usize) -> Vec<Exposure> {
-    let (mut out, half) = (lit.to_vec(), PERIOD / 2);
+/// By a box as wide as the pattern, along rows or columns. With a gap of over 1 between its taps, only the ground.
+fn blurred(lit: &[Exposure], grid: &[Sample], columns: usize, stride: usize, gap: usize) -> Vec<Exposure> {
+    let (mut out, half) = (lit.to_vec(), gap * PERIOD / 2);
     out.par_chunks_mut(columns).enumerate().for_each(|(y, row)| {
-        for (x, out) in row.iter_mut().enumerate() {
+        for (x, out) in
+            row.iter_mut().enumerate().filter(|(x, _)| gap == 1 || grid[y * columns + x].thing == Thing::Ground)
+        {
             let (index, (place, count)) =
                 (y * columns + x, if stride == 1 { (x, columns) } else { (y, lit.len() / columns) });
             let tap = |other: usize| {
                 (index + other * stride - place * stride, if other.abs_diff(place) == half { 0.5 } else { 1.0 })
             };
-            let taps = (place.saturating_sub(half)..count.min(place + half + 1)).map(tap);
+            let taps = (place.saturating_sub(half)..count.min(place + half + 1)).step_by(gap).map(tap);
             if taps.clone().any(|(other, _)| lit[other] != lit[index]) {
                 *out = mean(&grid[index], taps, lit, grid);
             }

@@ -81,8 +81,10 @@ impl Sheet<'_> {
         }
         let size = [columns[1] + gap_x, rows[0] + 2.5 * em].map(|side| (side as usize).max(1));
         let corner = [(middle_x[1] - size[0] as f64 / 2.0) as usize, (top - 0.3 * em) as usize];
-        canvas.paste(&expose(Camera::framing(self.slanted, self.points, size, 0.92)), corner);
-        name(canvas, if self.slanted == View::ISO { "Isometric" } else { "" }, [middle_x[1], top - 1.1 * em]);
+        let camera = Camera::framing(self.slanted, self.points, size, 0.9);
+        canvas.paste(&expose(camera), corner);
+        let summit = corner[1] as f64 + self.points.iter().map(|it| camera.project(it).y).fold(f64::MAX, f64::min);
+        name(canvas, if self.slanted == View::ISO { "Isometric" } else { "" }, [middle_x[1], summit - 1.1 * em]);
     }
 }
 

@@ -1,6 +1,9 @@
 //! The `proveout` command, as a user runs it.
 
 mod bare;
+mod browser;
 mod check;
+mod page;
+mod pictures;
 mod support;
 mod time;

@@ -163,18 +163,24 @@ impl Cell {
 
     /// No ray crosses the wall of a step that is lower than the pitch. The sweep that made its floor tells where it is.
     fn add_missing_wall(&mut self, stock: &Stock) {
-        let [a, b] = [self.planes[0], self.planes[1]];
-        if self.plane_count != 2 || a.normal.dot(&b.normal) < PARALLEL {
+        if self.plane_count > 3 {
             return;
         }
-        let lower = u8::from(b.offset < a.offset);
-        let (floor, given) = (self.planes[usize::from(lower)], self.crossings);
+        let mut planes = (0..self.plane_count as u8).flat_map(|a| (0..a).map(move |b| [a, b]));
+        let plane = |index: u8| self.planes[usize::from(index)];
+        let Some([a, b]) = planes.find(|&[a, b]| plane(a).normal.dot(&plane(b).normal) > PARALLEL) else { return };
+        // A third face may be the blank's side, but one that was cut is the wall itself.
+        if self.crossings().iter().any(|it| it.plane != a && it.plane != b && it.made_by & BLANK_FACE == 0) {
+            return;
+        }
+        let (lower, upper) = if plane(a).offset < plane(b).offset { (a, b) } else { (b, a) };
+        let (floor, given) = (plane(lower), self.crossings);
         let given = &given[..self.crossing_count];
         let mut pairs = given.iter().flat_map(|low| given.iter().map(move |high| (low, high)));
         let is_step = |(low, high): &(&Crossing, &Crossing)| {
             let rise = floor.height(&high.at);
             let is_neighbour = (high.at - low.at).norm_squared() - rise * rise < 1.5;
-            low.plane == lower && high.plane != lower && low.made_by & BLANK_FACE == 0 && rise > STEP && is_neighbour
+            low.plane == lower && high.plane == upper && low.made_by & BLANK_FACE == 0 && rise > STEP && is_neighbour
         };
         let Some((low, high)) = pairs.find(is_step) else { return };
         let (sweep, lift) = (&stock.sweeps[low.made_by as usize], floor.normal * floor.height(&high.at) / 2.0);

@@ -57,9 +57,7 @@ impl Path {
             |step: &usize| Some(self.steps[*step].source).filter(|it| it.file == source.file && it.line >= source.line);
         let next = self.moving(0..self.len()).filter_map(|step| Some((below(&step)?.line, step))).min();
         match next {
-            Some((line, step)) if line == source.line => {
-                Instant::after(step + self.steps[step..].iter().take_while(|it| it.source == source).count() - 1)
-            }
+            Some((line, step)) if line == source.line => self.end_of_block(step),
             Some((_, step)) => Instant::after(step - 1),
             None => Instant::after(
                 self.steps
@@ -83,6 +81,16 @@ impl Path {
         let travels = names.map(|name| (to[name] - from[name], moment.axes[name] - from[name]));
         let longest = travels.max_by(|a, b| a.0.abs().total_cmp(&b.0.abs())).filter(|(whole, _)| *whole != 0.0);
         Instant { step, share: longest.map_or(1.0, |(whole, part)| (part / whole).clamp(0.0, 1.0)) }
+    }
+
+    /// The end of the block in which an event ends.
+    pub fn end_of(&self, moment: &Moment) -> Instant {
+        let last = (moment.step..self.len()).find(|&step| self.steps[step].source == moment.last_source);
+        self.end_of_block(last.unwrap_or(moment.step))
+    }
+
+    fn end_of_block(&self, step: usize) -> Instant {
+        Instant::after(step + self.steps[step..].iter().take_while(|it| it.block == self.steps[step].block).count() - 1)
     }
 
     /// Evenly spread over the time at feed, up to and with `last`.
