@@ -16,7 +16,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         ("mill.toml", format!("machine = 'mill.toml'\n{STOCK}")),
         ("tools", format!("tool_table = 'tools'\n{STOCK}")),
         ("blank.stl", "stock = { mesh = 'blank.stl' }".into()),
-    ][usize::from(choice % 4)]
+        ("tube.dxf", format!("profile = [{{ name = 'TUBE', section = 'tube.dxf' }}]\n{STOCK}")),
+    ][usize::from(choice % 5)]
     .clone();
     let folder = tempfile::tempdir().unwrap();
     let job = format!("program = 'part.nc'\n{keys}");

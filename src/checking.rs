@@ -109,6 +109,7 @@ impl Checked {
         let simulation = simulate(&scene, &path, &mut stock, engine, progress).map_err(Error::new)?;
         Times { time: report.time, time_by_tool: report.time_by_tool, time_by_operation: report.time_by_operation } =
             timer.times(&record, &simulation.removals);
+        report.traffic = simulation.traffic;
         report.backend = Some(if simulation.ran_on_gpu { "gpu" } else { "cpu" }.into());
         report.notes.extend(simulation.gpu_failure.map(|failure| format!("{failure}, so the job was cut on the CPU")));
         let needs = record.tools.iter().zip(simulation.needs).map(|(data, needs)| tool_needs(&job, data, needs));

@@ -34,13 +34,6 @@ pub fn check(job: &Path, options: &Options) -> Report {
     checking::check(job, &overrides, options.backend, &|_| {}).report
 }
 
-/// For the benchmark, which measures what the collision checks cost: the removed volume, with none of them made.
-#[doc(hidden)]
-pub fn cut_without_checks(job: &Path, backend: Backend) -> Option<f64> {
-    let overrides = job::Overrides { cut_only: true, ..job::Overrides::default() };
-    checking::check(job, &overrides, backend, &|_| {}).report.stock.map(|stock| stock.removed_mm3)
-}
-
 /// How to run a [`check`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]

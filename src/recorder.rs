@@ -1,5 +1,6 @@
 //! Runs a job's program, and keeps what the moves' numbers for files and tools stand for.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use proveout_controls::{Listener, SourceFile, ToolData};
@@ -41,12 +42,23 @@ pub(crate) fn refuse_endless(moves: usize) -> Result<(), Halt> {
 struct Recorder<'a, C> {
     record: Record,
     consumer: &'a mut C,
+    /// Each program numbers its files and tools from 0. These take them to the record's numbers.
+    first_file: u32,
+    tools: Vec<u32>,
 }
 
 pub(crate) fn run(job: &Job, consumer: &mut impl Consumer) -> (Record, Option<Error>) {
-    let mut recorder = Recorder { record: Record::default(), consumer };
-    let fault = job.dialect.run(&job.program, job.setup.clone(), &job.settings, &mut recorder).err();
-    let error = fault.map(|fault| match fault.source {
+    let mut recorder = Recorder { record: Record::default(), consumer, first_file: 0, tools: Vec::new() };
+    let fault = job.programs.iter().find_map(|program| {
+        (recorder.first_file, recorder.tools) = (recorder.record.files.len() as u32, Vec::new());
+        // A control takes the job's first tool to be in the spindle.
+        let mut settings = Cow::Borrowed(&job.settings);
+        if program.tool.is_some() {
+            settings.to_mut().tools.sort_by_key(|tool| tool.number != program.tool);
+        }
+        program.dialect.run(&program.file, job.setup.clone(), &settings, &mut recorder).err()
+    });
+    let error = fault.map(|fault| match fault.source.map(|source| recorder.source(source)) {
         Some(source) => {
             Error::at_line(&recorder.record.files[source.file as usize], source.line, fault.span, fault.message)
         }
@@ -55,8 +67,27 @@ pub(crate) fn run(job: &Job, consumer: &mut impl Consumer) -> (Record, Option<Er
     (recorder.record, error)
 }
 
+impl<C> Recorder<'_, C> {
+    fn source(&self, source: Source) -> Source {
+        Source { file: self.first_file + source.file, ..source }
+    }
+
+    fn renumbered(&self, mut event: Event) -> Event {
+        match &mut event {
+            Event::ToolChange { tool, .. } => *tool = self.tools[*tool as usize],
+            Event::Move(Move { source, manner, .. }) => {
+                (*source, manner.heading) = (self.source(*source), manner.heading.map(|it| self.source(it)));
+                manner.alongside = manner.alongside.map(|tool| self.tools[tool as usize] as _);
+            }
+            _ => {}
+        }
+        event
+    }
+}
+
 impl<C: Consumer> Sink for Recorder<'_, C> {
     fn event(&mut self, event: &Event) -> Result<(), Halt> {
+        let event = if self.first_file == 0 { event } else { &self.renumbered(*event) };
         match event {
             Event::ToolChange { tool, .. } => self.record.loaded = Some(*tool as usize),
             Event::Move(Move { manner: Manner { alongside: Some(tool), .. }, .. }) => {
@@ -77,13 +108,18 @@ impl<C: Consumer> Listener for Recorder<'_, C> {
     }
 
     fn tool_introduced(&mut self, tool: &ToolData, source: Source) -> Result<(), Halt> {
-        let guess = self.consumer.tool(tool)?;
+        let known = self.record.tools.iter().position(|other| self.first_file > 0 && other == tool);
+        self.tools.push(known.unwrap_or(self.record.tools.len()) as u32);
+        if known.is_some() {
+            return Ok(());
+        }
+        let (guess, source) = (self.consumer.tool(tool)?, self.source(source));
         self.record.assumptions.extend(guess.map(|message| (source, message)));
         self.record.tools.push(tool.clone());
         Ok(())
     }
 
     fn assumed(&mut self, source: Source, message: &str) {
-        self.record.assumptions.push((source, message.to_owned()));
+        self.record.assumptions.push((self.source(source), message.to_owned()));
     }
 }

@@ -33,6 +33,8 @@ pub struct Report {
     pub not_checked: Vec<String>,
     /// Remarks on the run itself, such as a GPU that failed.
     pub notes: Vec<String>,
+    #[serde(skip)]
+    pub(crate) traffic: Option<proveout_engine::Traffic>,
 }
 
 /// Fields that do not apply are left out of the JSON.
@@ -145,6 +147,7 @@ impl Report {
             checked,
             not_checked,
             notes,
+            traffic: None,
         }
     }
 

@@ -86,6 +86,13 @@ impl Survey {
         self.named[usize::from(letter - b'A')] = true;
     }
 
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            named: [0, 1, 2].map(|axis| self.named[axis] || other.named[axis]),
+            orients: self.orients || other.orients,
+        }
+    }
+
     /// The rotary axes that a generic machine needs: those named, made up to two if the control must choose angles.
     pub fn rotaries(&self) -> Vec<AxisName> {
         let [mut a, b, mut c] = self.named;

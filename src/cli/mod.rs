@@ -1,5 +1,6 @@
 //! The `proveout` command.
 
+mod bench;
 mod calibrate;
 mod check;
 mod init;
@@ -9,6 +10,7 @@ pub(crate) mod table;
 pub(crate) mod terminal;
 mod time;
 mod trace;
+mod workloads;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -40,6 +42,8 @@ enum Command {
     Trace(Common),
     /// Write a job file with the stock and tools that a program tells of
     Init(init::Init),
+    /// Measure the speed of both engines on this computer
+    Bench(bench::Bench),
 }
 
 #[derive(clap::Args)]
@@ -68,6 +72,7 @@ pub fn command_line() -> ExitCode {
         Command::Render(render) => render.run(),
         Command::Time(time) => time.run(),
         Command::Calibrate(calibrate) => calibrate.run().map_or_else(|error| complain(&error), |()| 0),
+        Command::Bench(bench) => bench.run().map_or_else(|error| complain(&error), |()| 0),
         Command::Init(init) => init.run().map_or_else(|error| complain(&error), |()| 0),
         Command::Trace(common) => {
             trace::run(&common.job, &common.overrides).map_or_else(|error| complain(&error), |()| 0)

@@ -16,6 +16,8 @@ use super::tools::ToolEntry;
 #[serde(deny_unknown_fields)]
 pub(super) struct JobFile {
     pub program: Option<Spanned<PathBuf>>,
+    #[serde(default)]
+    pub programs: Vec<Spanned<ProgramEntry>>,
     pub dialect: Option<Spanned<String>>,
     pub machine: Option<Spanned<String>>,
     pub tool_table: Option<Spanned<PathBuf>>,
@@ -57,6 +59,13 @@ pub(super) struct JobFile {
     pub group: Vec<Spanned<Group>>,
     #[serde(default)]
     pub model: Vec<Spanned<Model>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, deny_unknown_fields, expecting = "expected a file's name, or { file = \"part.nc\", tool = 2 }")]
+pub(super) enum ProgramEntry {
+    Name(PathBuf),
+    WithTool { file: PathBuf, tool: u32 },
 }
 
 #[derive(Default, Deserialize)]

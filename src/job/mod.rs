@@ -3,6 +3,7 @@
 mod file;
 mod machine_data;
 mod magazine;
+mod programs;
 mod rehearsal;
 mod resolution;
 mod solids;
@@ -13,16 +14,16 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use proveout_controls::{Dialect, Settings, SourceFile, ToolData, Value, folder_of};
+use proveout_controls::{Dialect, Settings, SourceFile, Survey, ToolData, Value};
 use proveout_engine::{Body, Design, Volume};
 use proveout_kinematics::{
     Bounds, FileError, Knobs, LARGEST_MM, Machine, Placement, Setup, builtin_machine_file, builtin_machine_names,
-    parse_toml,
 };
 use toml::Spanned;
 
 use crate::Error;
 use file::JobFile;
+pub(crate) use programs::Program;
 use solids::Reader;
 pub(crate) use solids::SolidEntry;
 pub(crate) use tables::spreadsheet_rows;
@@ -77,6 +78,8 @@ fn percent(text: &str) -> Result<f64, String> {
 }
 
 pub(crate) struct Job {
+    pub programs: Vec<Program>,
+    /// The first of those.
     pub program: Arc<SourceFile>,
     pub dialect: Dialect,
     pub settings: Settings,
@@ -167,21 +170,24 @@ impl Loader {
     }
 
     pub fn load(&mut self, path: &Path, flags: &Overrides) -> Result<Job, Error> {
-        let (file, program) = self.job_and_program(path)?;
-        let dialect = match given(flags.dialect.clone(), file.dialect.as_ref()) {
-            Some(name) => name.value.parse().map_err(|message| self.error(&name, message))?,
-            None => Dialect::detect(&program),
-        };
+        let (file, programs) = self.job_and_programs(path, flags)?;
+        let (program, dialect) = (programs[0].file.clone(), programs[0].dialect);
         let (tools, tool_data) = self.tools(&file, flags.tools.clone(), dialect.units(&program))?;
         let settings = self.settings(&file, &tools, tool_data)?;
-        let blank = || dialect.blank(&program, &settings).map(|shape| Given { value: shape.into(), span: None });
+        let blank = || {
+            programs
+                .iter()
+                .find_map(|it| it.dialect.blank(&it.file, &settings))
+                .map(|shape| Given { value: shape.into(), span: None })
+        };
         let stock_entry = given(flags.stock.clone(), file.stock.as_ref()).or_else(blank);
         let stock = stock_entry.as_ref().map(|entry| self.volume(entry, true)).transpose()?;
         let fixtures = self.fixtures(&file, flags)?;
         let named = given(flags.machine.clone(), file.machine.as_ref()).map(|name| self.machine(&name)).transpose()?;
         let (machine, rest) = named.unzip();
         let (bodies, machine_file) = rest.unzip();
-        let rotaries = if machine.is_none() { dialect.survey(&program).rotaries() } else { Vec::new() };
+        let surveys = programs.iter().filter(|_| machine.is_none()).map(|it| it.dialect.survey(&it.file));
+        let rotaries = surveys.reduce(Survey::with).unwrap_or_default().rotaries();
         let longest_tool_mm = settings.tools.iter().map(ToolData::length_or_usual_mm).fold(0.0, f64::max);
         let fixed = fixtures.iter().map(|(_, volume)| volume.bounds()).reduce(|a, b| a.union(&b));
         let set_up = |stock: Option<&Volume>| {
@@ -208,6 +214,7 @@ impl Loader {
                 feed: flags.feed_override.map_or(1.0, |it| it / 100.0),
                 rapid: flags.rapid_override.map_or(1.0, |it| it.min(100.0) / 100.0),
             },
+            programs,
             program,
             dialect,
             settings,
@@ -233,19 +240,6 @@ impl Loader {
             job.resolution_mm = resolution::for_wide_stock(&job);
         }
         Ok(job)
-    }
-
-    fn job_and_program(&mut self, path: &Path) -> Result<(JobFile, Arc<SourceFile>), Error> {
-        let opened = self.read(&Given { value: path, span: None })?;
-        if !is_toml(path) {
-            return Ok((JobFile::default(), Arc::new(opened)));
-        }
-        let file: JobFile = parse_toml(&opened.text).map_err(|error| Error::in_toml(&opened, error))?;
-        self.text = Some(opened);
-        let name = given(None, file.program.as_ref());
-        let program = self
-            .read(&name.ok_or_else(|| Error::in_file(path, "the job names no program: add program = \"part.h\""))?)?;
-        Ok((file, Arc::new(SourceFile { job_folders: vec![folder_of(path).to_owned()], ..program })))
     }
 
     fn settings(&mut self, file: &JobFile, entries: &[ToolEntry], tools: Vec<ToolData>) -> Result<Settings, Error> {

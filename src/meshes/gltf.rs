@@ -8,10 +8,10 @@ use proveout_engine::surface::{Surface, in_metres};
 use serde_json::{Value, json};
 
 use super::shading;
+use crate::picture::TOOL_COLOURS;
 
-/// In sRGB. The tools' are Okabe and Ito's, which colour-blind readers can tell apart.
+/// In sRGB.
 const BLANK_COLOUR: u32 = 0xb4b8bd;
-const TOOL_COLOURS: [u32; 7] = [0x56b4e9, 0xe69f00, 0x009e73, 0xcc79a7, 0xf0e442, 0x0072b2, 0xd55e00];
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -35,7 +35,8 @@ fn write_surface(surface: &Surface, tool_names: &[String], out: &mut impl Write)
     let mut by_tool: BTreeMap<Option<u16>, Vec<usize>> = BTreeMap::new();
     surface.tools.iter().enumerate().for_each(|(triangle, tool)| by_tool.entry(*tool).or_default().push(triangle));
     let (mut file, normals) = (File::default(), shading::corner_normals(surface));
-    let mut colours = TOOL_COLOURS.into_iter().cycle();
+    let mut colours =
+        TOOL_COLOURS.into_iter().map(|[red, green, blue]| u32::from_be_bytes([0, red, green, blue])).cycle();
     for (tool, triangles) in by_tool {
         let name = tool.map_or("uncut", |tool| tool_names.get(usize::from(tool)).map_or("tool", String::as_str));
         file.add_material(name, tool.and_then(|_| colours.next()).unwrap_or(BLANK_COLOUR));

@@ -30,6 +30,7 @@ use film::Film;
 use legend::Legend;
 use look::{Colouring, Element, Look, View, WHITE};
 pub(crate) use paint::Key;
+pub(crate) use paint::TOOL_COLOURS;
 use paint::{Painter, Scheme};
 use sheet::Sheet;
 use stage::Stage;

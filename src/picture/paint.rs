@@ -11,7 +11,7 @@ use super::look::{Material, Rgb};
 use super::stage::Met;
 use crate::report::rounded;
 
-const TOOLS: [Rgb; 7] =
+pub(crate) const TOOL_COLOURS: [Rgb; 7] =
     [[86, 180, 233], [230, 159, 0], [0, 158, 115], [204, 121, 167], [240, 228, 66], [0, 114, 178], [213, 94, 0]];
 const VIRIDIS: [Rgb; 9] = [
     [68, 1, 84],
@@ -74,8 +74,8 @@ fn mixed(a: Rgb, b: Rgb, share: f64) -> Rgb {
 
 /// Later rounds of the seven are darker, then lighter.
 fn tool_colour(place: usize) -> Rgb {
-    let (towards, share) = [([0; 3], 0.0), ([0; 3], 0.45), ([255; 3], 0.55)][place / TOOLS.len() % 3];
-    mixed(TOOLS[place % TOOLS.len()], towards, share)
+    let (towards, share) = [([0; 3], 0.0), ([0; 3], 0.45), ([255; 3], 0.55)][place / TOOL_COLOURS.len() % 3];
+    mixed(TOOL_COLOURS[place % TOOL_COLOURS.len()], towards, share)
 }
 
 pub(super) fn depth_colour(share: f64) -> Rgb {

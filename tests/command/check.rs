@@ -17,6 +17,14 @@ fn the_test_parts_are_clean() {
 }
 
 #[test]
+fn the_examples_of_the_other_controls_are_clean() {
+    for dialect in ["fagor", "milltronics", "osai"] {
+        let (status, report) = test_part(&format!("{dialect}/job.toml --resolution 0.5"));
+        assert_eq!((status, kinds(&report), report["dialect"].as_str()), (0, vec![], Some(dialect)));
+    }
+}
+
+#[test]
 fn each_planted_fault_is_found_once_on_both_engines() {
     for backend in ["cpu", "gpu"] {
         let (status, report) = test_part(&format!("vice/faulty.toml --resolution 0.5 --backend {backend}"));
@@ -225,4 +233,14 @@ fn a_tube_and_a_turned_blank_have_their_volumes() {
         let volume = report["stock"]["initial_mm3"].as_f64().unwrap() / std::f64::consts::PI;
         assert!(status == 0 && (volume / volume_over_pi - 1.0).abs() < 0.002, "{blank}: {volume}");
     }
+}
+
+#[test]
+fn the_benchmark_gives_both_engines_the_same_jobs() {
+    let ran = proveout(folder(&[]).path(), "bench job.toml --software --runs 1");
+    let rows: Vec<Vec<&str>> = ran.out.lines().map(|line| line.split_whitespace().collect()).collect();
+    assert_eq!(
+        [(rows[1][1], rows[1][3], rows[1].len()), (rows[2][1], rows[2][3], rows[2].len())],
+        [("CPU", "0.480", 4), ("GPU", "0.480", 9)]
+    );
 }

@@ -5,5 +5,6 @@ mod browser;
 mod check;
 mod page;
 mod pictures;
+mod set_ups;
 mod support;
 mod time;
