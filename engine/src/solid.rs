@@ -258,9 +258,15 @@ impl Sweep {
         false
     }
 
-    /// An outward normal of the swept solid, of any length, at a point of its surface.
-    #[inline(always)]
+    /// The outward unit normal of the swept solid, at a point of its surface.
     pub fn normal(&self, form: &Form, point: &Vec3f) -> Vec3f {
+        let normal = self.rough_normal(form, point);
+        normal / normal.norm().max(1e-20)
+    }
+
+    /// Of any length.
+    #[inline(always)]
+    pub fn rough_normal(&self, form: &Form, point: &Vec3f) -> Vec3f {
         let offset = point - self.from;
         match *form {
             Form::Sphere { .. } => offset - self.travel * nearest_share(&offset, &self.travel),

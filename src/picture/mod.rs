@@ -212,6 +212,15 @@ impl<'a> Studio<'a> {
             (_, Some(steady)) => framing::work_points(&stage, steady.points.clone()),
             _ => [framing::work_points(&stage, stock.outline()), framing::tool_points(&tool, &blank)].concat(),
         };
+        if let (Some(removed), &[section], None) = (stage.removed, &look.sections[..], spot) {
+            // What the section takes away needs no room.
+            let ([low, high], axis) = ([removed.min, removed.max].map(|corner| corner[section.axis]), section.axis);
+            let face = if low.abs() < high.abs() { low } else { high };
+            let gone = points
+                .iter_mut()
+                .filter(|point| !look.is_sheet && tool.is_empty() && (low..high).contains(&point[axis]));
+            gone.for_each(|point| point[axis] = face);
+        }
         if look.shows(Element::Path) && spot.is_none() {
             points.extend(framing::path_points(path.strokes(until), &blank));
         }

@@ -101,6 +101,6 @@ impl Stock {
             return self.blank.normal(made_by & !BLANK_FACE, &self.grid.in_job(point)).cast();
         }
         let sweep = &self.sweeps[made_by as usize];
-        sweep.normal(&self.solids[sweep.solid as usize].form, point)
+        sweep.rough_normal(&self.solids[sweep.solid as usize].form, point)
     }
 }

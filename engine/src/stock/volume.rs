@@ -38,18 +38,20 @@ impl Stock {
             return self.share_of_volume(number, &self.blank.tile(&self.grid, number));
         };
         let ([columns, rows], span) = box_rays(bounds, &self.grid, self.grid.tile_id(number));
-        let [start, end] = [span.start, span.end].map(|at| f64::from(self.share_below(at, 1.0)));
+        let [start, end] = [span.start, span.end]
+            .map(|at| self.lattice_place(at))
+            .map(|(points, beyond)| f64::from(points) / 3.0 + f64::from(beyond));
         f64::from(columns.count_ones() * rows.count_ones()) * (end - start) * f64::from(self.grid.pitch).powi(3)
     }
 
-    /// In cells, for one end of a span.
+    /// The lattice points below an end of a span, and how many cells it lies beyond their border.
     #[inline(always)]
-    fn share_below(&self, at: f32, weight: f32) -> f32 {
+    fn lattice_place(&self, at: f32) -> (f32, f32) {
         // Adding this rounds to a whole number, on any instruction set.
         const WHOLE: f32 = 12_582_912.0;
         let index = at * self.grid.pitch.recip() - 0.5;
         let points = (index + WHOLE) - WHOLE;
-        points * (1.0 / 3.0) + (index - points) * weight
+        (points, index - points)
     }
 
     fn share_of_volume(&self, number: usize, tile: &Tile) -> f64 {
@@ -65,7 +67,7 @@ impl Stock {
             let [column, row] = ray_of(packet, 0);
             let corner = first + right * column as f32 + up * row as f32;
             for layer in tile.layers(packet) {
-                let (taken, mut shares) = (layer.taken(), [0.0; LANES]);
+                let (taken, mut counts, mut corrections) = (layer.taken(), [0.0; LANES], [0.0; LANES]);
                 for (ats, makers, sign) in [(&layer.start, &layer.start_by, -1.0), (&layer.end, &layer.end_by, 1.0)] {
                     let (mut parts, mut wholes) = ([1.0; LANES], [1.0; LANES]);
                     if makers.iter().fold(plain, |all, made_by| all & made_by) == 0 {
@@ -75,11 +77,13 @@ impl Stock {
                         }
                     }
                     for lane in 0..LANES {
-                        let share = self.share_below(ats[lane], parts[lane] * parts[lane] / wholes[lane]);
-                        shares[lane] += if layer.end[lane] > layer.start[lane] { sign * share } else { 0.0 };
+                        let (points, beyond) = self.lattice_place(ats[lane]);
+                        let sign = if layer.end[lane] > layer.start[lane] { sign } else { 0.0 };
+                        counts[lane] += sign * points;
+                        corrections[lane] += sign * beyond * (parts[lane] * parts[lane] / wholes[lane]);
                     }
                 }
-                cells += f64::from(shares.iter().sum::<f32>());
+                cells += f64::from(counts.iter().sum::<f32>()) / 3.0 + f64::from(corrections.iter().sum::<f32>());
             }
         }
         cells * f64::from(self.grid.pitch).powi(3)
