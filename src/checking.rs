@@ -1,10 +1,12 @@
 //! `check`: job in, report out.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use proveout_controls::{Basis, ToolData};
-use proveout_engine::{Engine, Needs, Scene, Stock, Tool, Volume, default_resolution_mm, simulate};
+use proveout_engine::{Engine, Needs, Scene, Stock, Tool, Volume, adapter_name, default_resolution_mm, simulate};
 use proveout_kinematics::{Bounds, Event, Halt};
 
 use crate::doubt::Doubt;
@@ -49,12 +51,19 @@ impl Cut {
 pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progress: &dyn Fn(f64)) -> Checked {
     let (mut loader, mut checked) =
         (Loader::default(), Checked { report: Report::new(), cut: None, inputs: Vec::new() });
-    let engine = match backend {
-        Backend::Auto => Engine::Auto,
+    // Loading the drivers takes as long as a small job, so it goes on while the program is read.
+    let search = (backend == Backend::Auto).then(|| thread::Builder::new().spawn(|| adapter_name(false).is_some()));
+    let search = Cell::new(search);
+    let has_gpu = || search.take().and_then(|search| search.ok()?.join().ok());
+    let engine = || match backend {
+        Backend::Auto if has_gpu() != Some(false) => Engine::Auto,
         Backend::Gpu => Engine::Gpu,
-        Backend::Cpu => Engine::Cpu,
+        _ => Engine::Cpu,
     };
-    if let Err(error) = loader.load(path, overrides).and_then(|job| checked.run(job, engine, progress)) {
+    let ran = loader.load(path, overrides).and_then(|job| checked.run(job, &engine, progress));
+    // A driver must not be left loading as the process ends.
+    has_gpu();
+    if let Err(error) = ran {
         // A fault in the program comes first, as it may be the cause.
         checked.report.error.get_or_insert(error);
     }
@@ -63,7 +72,7 @@ pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progre
 }
 
 impl Checked {
-    fn run(&mut self, job: Job, engine: Engine, progress: &dyn Fn(f64)) -> Result<(), Error> {
+    fn run(&mut self, job: Job, engine: &dyn Fn() -> Engine, progress: &dyn Fn(f64)) -> Result<(), Error> {
         let (report, machine) = (&mut self.report, job.setup.machine());
         let path = proveout_engine::Path::new(machine.axes.iter().map(|axis| axis.name).collect());
         let stock = job.stock.as_ref().map(Volume::bounds);
@@ -106,7 +115,7 @@ impl Checked {
             design: job.design.clone(),
             cut_only: job.cut_only,
         };
-        let simulation = simulate(&scene, &path, &mut stock, engine, progress).map_err(Error::new)?;
+        let simulation = simulate(&scene, &path, &mut stock, engine(), progress).map_err(Error::new)?;
         Times { time: report.time, time_by_tool: report.time_by_tool, time_by_operation: report.time_by_operation } =
             timer.times(&record, &simulation.removals);
         report.traffic = simulation.traffic;

@@ -14,6 +14,8 @@ const SWEEPS_PER_FOREST: usize = 8192;
 const BRANCHES: usize = 4;
 /// A hull may be this much wider than its solid, and this long, in radii. Looser ones are seldom clear of material.
 const MOST_SLACK: f32 = 0.05;
+/// A flank is seldom what leaves the last trace.
+const MOST_SLACK_OF_A_FLANK: f32 = 0.15;
 const LONGEST: f32 = 3.0;
 
 #[derive(Clone, Debug)]
@@ -136,7 +138,8 @@ fn hull(nodes: &[Node], form: &Form) -> Option<(Sweep, [f32; 2])> {
             slack[1] = slack[1].max(along.abs() + axial + swing[1]);
         }
     }
-    (slack[0].max(slack[1]) <= MOST_SLACK * radius)
+    let across = if matches!(form, Form::Frustum { .. }) { MOST_SLACK_OF_A_FLANK } else { MOST_SLACK };
+    (slack[0] <= across * radius && slack[1] <= MOST_SLACK * radius)
         .then_some((Sweep { from: start - axis * middle, travel, axis, ..*first }, slack))
 }
 
