@@ -22,7 +22,7 @@ use crate::tool::Part;
 use crate::travel::Swing;
 
 /// Batches grow, so that the gauges have a first measure before most of their sweeps are made.
-const FIRST_BATCH: usize = 1 << 12;
+const FIRST_BATCH: usize = 1 << 11;
 const LARGEST_BATCH: usize = 1 << 18;
 /// With more changes of tool than this, their shares of the volume are estimated.
 const MOST_MEASURED: usize = 100;
@@ -221,7 +221,7 @@ impl<'a> Cutting<'a> {
             let report =
                 |done: usize| progress((start + (end - start) * done / count.max(1)) as f64 / self.path.len() as f64);
             backend.run(stock, first..first + count, marks, &report)?;
-            (start, size) = (end, LARGEST_BATCH.min(4 * size));
+            (start, size) = (end, LARGEST_BATCH.min(48 * size));
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use crate::stock::tile::{Draft, LANES, Layer, NOWHERE, PACKETS, Span, Tile, add_
 
 const OVERLAP_MM: f32 = 0.01;
 /// A brick is as long as so many bundles. Those that cross a border are run twice.
-const BUNDLES_LONG: f32 = 3.0;
+const BUNDLES_LONG: f32 = 2.5;
 const FEWEST_TREES: usize = 48;
 
 /// The borders between which the work lies, or none if bricks would not pay. `ray` is the blank's extent.
