@@ -7,6 +7,7 @@ mod design;
 mod finding;
 mod gpu;
 mod mesh;
+mod normals;
 mod path;
 mod probes;
 mod removal;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use proveout_shaders::{self as shaders, role};
 
-use super::{for_shader, most_rounds};
+use super::sweeps::{for_shader, most_rounds};
 use crate::backend::{Marks, Slot};
 use crate::cpu::bundles::{Forest, Node, scattered};
 use crate::solid::{Form, Role, Solid};
