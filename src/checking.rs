@@ -98,14 +98,6 @@ impl Checked {
         report.findings.extend(record.assumptions.iter().map(|(source, message)| wording.assumption(*source, message)));
 
         report.notes.extend(note_on_machine(&job));
-        let no_stock = "there is no stock: add a [stock] table or BLK FORM, or use --stock box:X,Y,Z,X,Y,Z";
-        let blank = job.stock.clone().ok_or_else(|| Error::in_file(&job.path, no_stock))?;
-        let smallest_mm = record.tools.iter().filter_map(|tool| tool.radius).fold(f64::INFINITY, f64::min) * 2.0;
-        let resolution_mm = job.resolution_mm.unwrap_or_else(|| default_resolution_mm(&blank.bounds(), smallest_mm));
-        let blank_bounds = blank.bounds();
-        let mut stock = Stock::new(blank, resolution_mm).map_err(|message| Error::in_file(&job.path, message))?;
-        report.resolution = Some(resolution_mm);
-
         let scene = Scene {
             setup: job.setup.clone(),
             tools,
@@ -115,9 +107,24 @@ impl Checked {
             design: job.design.clone(),
             cut_only: job.cut_only,
         };
-        let simulation = simulate(&scene, &path, &mut stock, engine(), progress).map_err(Error::new)?;
+        let mut cut = || {
+            let no_stock = "there is no stock: add a [stock] table or BLK FORM, or use --stock box:X,Y,Z,X,Y,Z";
+            let blank = job.stock.clone().ok_or_else(|| Error::in_file(&job.path, no_stock))?;
+            let smallest_mm = record.tools.iter().filter_map(|tool| tool.radius).fold(f64::INFINITY, f64::min) * 2.0;
+            let resolution_mm =
+                job.resolution_mm.unwrap_or_else(|| default_resolution_mm(&blank.bounds(), smallest_mm));
+            let blank_bounds = blank.bounds();
+            let mut stock = Stock::new(blank, resolution_mm).map_err(|message| Error::in_file(&job.path, message))?;
+            report.resolution = Some(resolution_mm);
+
+            let simulation = simulate(&scene, &path, &mut stock, engine(), progress).map_err(Error::new)?;
+            Ok::<_, Error>((stock, blank_bounds, resolution_mm, simulation))
+        };
+        let cut = cut();
+        // The time is known also where the stock cannot be cut.
         Times { time: report.time, time_by_tool: report.time_by_tool, time_by_operation: report.time_by_operation } =
-            timer.times(&record, &simulation.removals);
+            timer.times(&record, cut.as_ref().map_or(&[], |(.., simulation)| &simulation.removals));
+        let (stock, blank_bounds, resolution_mm, simulation) = cut?;
         report.traffic = simulation.traffic;
         report.backend = Some(if simulation.ran_on_gpu { "gpu" } else { "cpu" }.into());
         report.notes.extend(simulation.gpu_failure.map(|failure| format!("{failure}, so the job was cut on the CPU")));

@@ -96,4 +96,5 @@ fn control_characters_never_reach_the_terminal() {
 fn a_resolution_that_does_not_fit_suggests_one_that_does() {
     let (status, report) = report(folder(&[]).path(), "job.toml --stock box:0,0,-99,3000,3000,0 --resolution 0.01");
     assert!(status == 2 && report["error"]["message"].as_str().unwrap().contains("or more"), "{report}");
+    assert_eq!(report["time"]["programmed_feed_seconds"], 6.0);
 }
