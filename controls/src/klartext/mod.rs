@@ -37,6 +37,7 @@ use crate::contour::{Contour, Plane};
 use crate::dialect::FrontEnd;
 use crate::driver::Driver;
 use crate::fault::{Fault, Outcome};
+use crate::gcode::run_steps;
 use crate::scanner::Scanner;
 use crate::{Listener, Settings, SourceFile, Survey, Units};
 pub(crate) use blank::blank;
@@ -81,12 +82,7 @@ impl FrontEnd for Format {
     ) -> Outcome {
         let mut control = Control::new(program, Driver::new(setup, settings, listener), settings)?;
         let mut buffer = Vec::new();
-        let ran = loop {
-            match control.step(&mut buffer) {
-                Ok(true) => {}
-                done => break done.map(|_| ()),
-            }
-        };
+        let ran = run_steps(|| control.step(&mut buffer));
         // What waits for look-ahead is run after a fault too, so that the moves reach up to it.
         let finished = control.contour.finish(&mut control.driver);
         ran.and(finished)
