@@ -1,19 +1,20 @@
 //! `check`: job in, report out.
 
 use std::cell::Cell;
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::thread;
 
 use proveout_controls::{Basis, ToolData};
-use proveout_engine::{Engine, Needs, Scene, Stock, Tool, Volume, adapter_name, default_resolution_mm, simulate};
-use proveout_kinematics::{Bounds, Event, Halt};
+use proveout_engine::{Engine, Needs, Progress, Scene, Stock, adapter_name, default_resolution_mm, simulate};
+use proveout_kinematics::Bounds;
 
-use crate::doubt::Doubt;
-use crate::job::{Job, Loader, Overrides, ToolEntry};
-use crate::recorder::{self, Consumer, Record};
+use crate::collector::Collector;
+use crate::job::{Job, Loader, Overrides};
+use crate::modes::Modes;
+use crate::notation::tool_label;
+use crate::recorder::{self, Record};
 use crate::report::rounded;
-use crate::timing::{Timer, Times, note_on_machine};
+use crate::timing::{Times, note_on_machine};
 use crate::wording::{Wording, coverage};
 use crate::{Backend, Error, Finding, Report, StockVolumes, ToolNeeds};
 
@@ -34,21 +35,25 @@ pub(crate) struct Cut {
     pub scene: Scene,
     pub path: proveout_engine::Path,
     pub record: Record,
+    pub fixture_names: Vec<String>,
+    /// Empty unless they were asked for.
+    pub modes: Modes,
 }
 
 impl Cut {
     /// Of one of the scene's tools, with its diameter.
     pub fn tool_name(&self, index: usize) -> String {
         let ToolData { number, name, radius, .. } = &self.record.tools[index];
-        let diameter = radius.map(|radius| format!("Ø{}", rounded(2.0 * radius, 3)));
-        let words: Vec<String> =
-            [number.map(|it| format!("T{it}")), name.clone(), diameter].into_iter().flatten().collect();
-        if words.is_empty() { "no tool".into() } else { words.join(" ") }
+        let diameter = radius.map_or(String::new(), |radius| format!(" Ø{}", rounded(2.0 * radius, 3)));
+        if number.is_none() && name.is_none() && radius.is_some() {
+            return diameter.trim_start().into();
+        }
+        tool_label(*number, name.as_deref()) + &diameter
     }
 }
 
-/// `progress` hears the share of the cutting that is done.
-pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progress: &dyn Fn(f64)) -> Checked {
+/// `progress` hears the share of the cutting that is done, which is 0 while the program is read.
+pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progress: Progress<f64>) -> Checked {
     let (mut loader, mut checked) =
         (Loader::default(), Checked { report: Report::new(), cut: None, inputs: Vec::new() });
     // Loading the drivers takes as long as a small job, so it goes on while the program is read.
@@ -60,7 +65,7 @@ pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progre
         Backend::Gpu => Engine::Gpu,
         _ => Engine::Cpu,
     };
-    let ran = loader.load(path, overrides).and_then(|job| checked.run(job, &engine, progress));
+    let ran = loader.load(path, overrides).and_then(|job| checked.run(job, overrides.keeps_modes, &engine, progress));
     // A driver must not be left loading as the process ends.
     has_gpu();
     if let Err(error) = ran {
@@ -72,27 +77,22 @@ pub(crate) fn check(path: &Path, overrides: &Overrides, backend: Backend, progre
 }
 
 impl Checked {
-    fn run(&mut self, job: Job, engine: &dyn Fn() -> Engine, progress: &dyn Fn(f64)) -> Result<(), Error> {
+    fn run(
+        &mut self,
+        job: Job,
+        keeps_modes: bool,
+        engine: &dyn Fn() -> Engine,
+        progress: Progress<f64>,
+    ) -> Result<(), Error> {
         let (report, machine) = (&mut self.report, job.setup.machine());
-        let path = proveout_engine::Path::new(machine.axes.iter().map(|axis| axis.name).collect());
-        let stock = job.stock.as_ref().map(Volume::bounds);
-        let mut collector = Collector {
-            job: &job,
-            stock,
-            path,
-            timer: Timer::new(machine, job.knobs, true),
-            untimed: VecDeque::new(),
-            tools: Vec::new(),
-            doubt: Doubt::default(),
-        };
+        let mut collector = Collector::new(&job, keeps_modes, progress);
         let record;
         (record, report.error) = recorder::run(&job, &mut collector);
-        collector.timer.clock.finish();
-        collector.take_times();
-        let Collector { path, timer, tools, doubt, .. } = collector;
+        collector.finish();
+        let Collector { path, timer, tools, doubt, modes, .. } = collector;
         self.inputs.extend(record.files.iter().map(|file| file.path.clone()));
 
-        (report.dialect, report.machine) = (Some(job.dialect.to_string()), Some(machine.name.clone()));
+        (report.dialect, report.machine) = (Some(job.dialect().to_string()), Some(machine.name.clone()));
         let wording = Wording::new(&job, &record);
         report.findings = job.assumptions.iter().cloned().map(Finding::assumption).collect();
         report.findings.extend(record.assumptions.iter().map(|(source, message)| wording.assumption(*source, message)));
@@ -141,7 +141,16 @@ impl Checked {
             removed_mm3: rounded(stock.removed_mm3(), 3),
         });
         (report.checked, report.not_checked) = coverage(&job, &record, &scene.tools, resolution_mm);
-        self.cut = Some(Cut { name: job.program.name.clone(), stock, blank: blank_bounds, scene, path, record });
+        self.cut = Some(Cut {
+            name: job.program().name.clone(),
+            stock,
+            blank: blank_bounds,
+            scene,
+            path,
+            record,
+            fixture_names: job.fixtures.iter().map(|(name, _)| name.clone()).collect(),
+            modes: modes.unwrap_or_default(),
+        });
         Ok(())
     }
 }
@@ -158,65 +167,4 @@ fn tool_needs(job: &Job, data: &ToolData, needs: Needs) -> Option<ToolNeeds> {
         flute_length: data.flute_length,
         needed_flute_length: needs.flute_length.map(tenths),
     })
-}
-
-/// Gathers the path, the time and the tools' shapes.
-struct Collector<'a> {
-    job: &'a Job,
-    stock: Option<Bounds>,
-    path: proveout_engine::Path,
-    timer: Timer,
-    /// The step of each move that the clock has yet to plan.
-    untimed: VecDeque<Option<usize>>,
-    tools: Vec<Tool>,
-    doubt: Doubt,
-}
-
-impl Collector<'_> {
-    fn take_times(&mut self) {
-        while let Some(time) = self.timer.next_planned() {
-            self.untimed.pop_front().flatten().into_iter().for_each(|step| self.path.set_time(step, time));
-        }
-    }
-}
-
-impl Consumer for Collector<'_> {
-    fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
-        self.timer.event(event, record)?;
-        self.take_times();
-        let Event::Move(motion) = event else { return Ok(()) };
-        let is_unknown = record.loaded.is_none_or(|tool| record.tools[tool].radius.is_none());
-        if is_unknown
-            && !self.job.stock_is_guessed
-            && self
-                .stock
-                .is_some_and(|stock| stock.clip(&motion.from.tip, &(motion.to.tip - motion.from.tip)).is_some())
-        {
-            return Err(Halt(
-                "the spindle goes into the stock with no known tool: call one first, or add a [[tool]]".into(),
-            ));
-        }
-        if motion.feed.is_some() && record.loaded.is_some_and(|tool| record.tools[tool].basis == Basis::Guess) {
-            self.doubt.note_guessed_cut(self.path.len(), [motion.from.tip, motion.to.tip]);
-        }
-        self.untimed.push_back(self.path.push(motion, record.loaded.map(|tool| tool as u16)));
-        Ok(())
-    }
-
-    fn tool(&mut self, data: &ToolData) -> Result<Option<String>, Halt> {
-        if data.is_empty_spindle() || *data == ToolData::default() {
-            self.tools.push(Tool::default());
-            return Ok(None);
-        }
-        let unlisted = ToolEntry::default();
-        let entry = data.listed.map_or(&unlisted, |index| &self.job.tools[index]);
-        let shape = entry.shape(data, self.stock.map_or(0.0, |stock| stock.size().z)).map_err(Halt)?;
-        self.tools.push(Tool::new(&shape).map_err(Halt)?);
-        if entry.guessed {
-            return Ok(Some(format!("{data} is marked as a guess: correct its [[tool]], and remove `guessed`")));
-        }
-        Ok(entry
-            .lacks_shape(data)
-            .then(|| format!("{data} is taken to be a flat end mill: give its `shape` in a [[tool]]")))
-    }
 }

@@ -6,10 +6,11 @@ use std::path::Path;
 
 use proveout_controls::SourceFile;
 use proveout_kinematics::FileError;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 /// Bad input, an alarm that the control would raise, or a block that is not understood.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Error {
     pub file: Option<String>,

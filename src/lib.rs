@@ -5,19 +5,29 @@
 //! assert_eq!(report.verdict(), proveout::Verdict::Clean);
 //! ```
 //!
-//! What is documented here is the whole public API. The other crates of the workspace are internal.
+//! What is documented here is the whole public API. Hidden items, the implementations of `JsonSchema` and the other
+//! crates of the workspace are internal.
 
 mod checking;
 mod cli;
+mod collector;
 mod doubt;
 mod error;
+mod examples;
+mod export;
 mod html;
 mod job;
 mod meshes;
+mod modes;
+mod notation;
+mod output;
+mod palette;
 mod picture;
 mod recorder;
 mod report;
 mod timing;
+#[doc(hidden)]
+pub mod viewing;
 mod wording;
 
 use std::path::Path;
@@ -31,7 +41,7 @@ pub use timing::{Breakdown, OperationTime, Time, ToolTime};
 /// Checks a job file or a bare NC program. Bad input is not a failure of this call: it is the report's `error`.
 pub fn check(job: &Path, options: &Options) -> Report {
     let overrides = job::Overrides { resolution: options.resolution_mm, ..job::Overrides::default() };
-    checking::check(job, &overrides, options.backend, &|_| {}).report
+    checking::check(job, &overrides, options.backend, &|_| Ok(())).report
 }
 
 /// How to run a [`check`].

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use proveout_controls::{Listener, SourceFile, ToolData};
-use proveout_kinematics::{Event, Halt, Manner, Move, Sink, Source};
+use proveout_kinematics::{Event, Frame, Halt, Manner, Move, Sink, Source};
 
 use crate::Error;
 use crate::job::Job;
@@ -16,6 +16,8 @@ pub(crate) struct Record {
     pub tools: Vec<ToolData>,
     /// The tool in the spindle; during a move that is made alongside another, that move's own.
     pub loaded: Option<usize>,
+    /// Where the program's coordinates now count from, unless that is still the job frame.
+    pub datum: Option<Frame>,
     pub assumptions: Vec<(Source, String)>,
 }
 
@@ -51,6 +53,7 @@ pub(crate) fn run(job: &Job, consumer: &mut impl Consumer) -> (Record, Option<Er
     let mut recorder = Recorder { record: Record::default(), consumer, first_file: 0, tools: Vec::new() };
     let fault = job.programs.iter().find_map(|program| {
         (recorder.first_file, recorder.tools) = (recorder.record.files.len() as u32, Vec::new());
+        recorder.record.datum = None;
         // A control takes the job's first tool to be in the spindle.
         let mut settings = Cow::Borrowed(&job.settings);
         if program.tool.is_some() {
@@ -117,6 +120,10 @@ impl<C: Consumer> Listener for Recorder<'_, C> {
         self.record.assumptions.extend(guess.map(|message| (source, message)));
         self.record.tools.push(tool.clone());
         Ok(())
+    }
+
+    fn datum_set(&mut self, job_from_programmed: &Frame) {
+        self.record.datum = Some(*job_from_programmed);
     }
 
     fn assumed(&mut self, source: Source, message: &str) {

@@ -2,12 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::{Error, OperationTime, Time, ToolTime};
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
+#[schemars(
+    title = "Proveout report",
+    description = "Millimetres and seconds, in the job frame. Later versions may add keys."
+)]
 pub struct Report {
     /// The version of the JSON's layout.
     pub schema: u32,
@@ -38,7 +43,7 @@ pub struct Report {
 }
 
 /// Fields that do not apply are left out of the JSON.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Finding {
     /// `collision`, `rapid-cut`, `spindle-off`, `overtravel`, `gouge`, `excess`, `near-miss`, `pole` or `assumption`.
@@ -85,7 +90,7 @@ pub struct Finding {
     pub(crate) source: Option<proveout_kinematics::Source>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
@@ -93,7 +98,7 @@ pub enum Severity {
     Warning,
 }
 
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct StockVolumes {
     pub initial_mm3: f64,
@@ -101,7 +106,7 @@ pub struct StockVolumes {
 }
 
 /// A tool as it was given, and what the job asks of it.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ToolNeeds {
     pub number: Option<u32>,
@@ -124,6 +129,16 @@ pub enum Verdict {
     Faulty,
     /// It could not be simulated to its end.
     Incomplete,
+}
+
+impl Verdict {
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Self::Clean => "CLEAN",
+            Self::Faulty => "FAULTY",
+            Self::Incomplete => "INCOMPLETE",
+        }
+    }
 }
 
 impl Report {

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use proveout_engine::{self as engine, Kind, Part, Tool, Volume, Who};
-use proveout_kinematics::Source;
+use proveout_kinematics::{Machine, Source};
 
 use crate::job::Job;
 use crate::recorder::Record;
@@ -13,9 +13,16 @@ use crate::{Finding, Severity, ToolNeeds};
 /// Excess comes in as many regions as there are cusps; the deepest are listed.
 const MOST_EXCESS_REGIONS: usize = 50;
 
-pub(crate) fn point([x, y, z]: &[f64; 3]) -> String {
-    let [x, y, z] = [x, y, z].map(|part| rounded(*part, 2));
-    format!("X{x:.2} Y{y:.2} Z{z:.2}")
+pub(crate) fn name(who: Who, fixtures: &[String], machine: &Machine) -> String {
+    match who {
+        Who::Tool(Part::Cutter) => "cutter",
+        Who::Tool(Part::Shank) => "shank",
+        Who::Tool(Part::Holder) => "holder",
+        Who::Stock => "stock",
+        Who::Fixture(index) => &fixtures[index],
+        Who::Body(index) => &machine.bodies[index].name,
+    }
+    .to_owned()
 }
 
 pub(crate) struct Wording<'a> {
@@ -83,15 +90,8 @@ impl<'a> Wording<'a> {
     }
 
     fn name(&self, who: Who) -> String {
-        match who {
-            Who::Tool(Part::Cutter) => "cutter",
-            Who::Tool(Part::Shank) => "shank",
-            Who::Tool(Part::Holder) => "holder",
-            Who::Stock => "stock",
-            Who::Fixture(index) => &self.job.fixtures[index].0,
-            Who::Body(index) => &self.job.setup.machine().bodies[index].name,
-        }
-        .to_owned()
+        let fixtures: Vec<String> = self.job.fixtures.iter().map(|(name, _)| name.clone()).collect();
+        name(who, &fixtures, self.job.setup.machine())
     }
 
     fn finding(&self, found: &engine::Finding, needs: &[Option<ToolNeeds>], misplaced: bool) -> Finding {

@@ -45,6 +45,12 @@ pub(crate) trait FrontEnd {
     ) -> Result<(), Fault>;
 }
 
+/// A front end's loop over its blocks. `step` returns whether the program goes on.
+pub(crate) fn run_steps(mut step: impl FnMut() -> Result<bool, Fault>) -> Result<(), Fault> {
+    while step()? {}
+    Ok(())
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Heidenhain,

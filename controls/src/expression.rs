@@ -153,6 +153,14 @@ impl Operator {
     pub const AT_LEAST: Self = Self::Of(|left, right| f64::from(settled(left - right) >= 0.0));
     pub const BELOW: Self = Self::Of(|left, right| f64::from(settled(left - right) < 0.0));
     pub const AT_MOST: Self = Self::Of(|left, right| f64::from(settled(left - right) <= 0.0));
+    pub const COMPARISONS: &[(&str, Self)] = &[
+        ("EQ", Self::EQUAL),
+        ("NE", Self::UNEQUAL),
+        ("GT", Self::ABOVE),
+        ("GE", Self::AT_LEAST),
+        ("LT", Self::BELOW),
+        ("LE", Self::AT_MOST),
+    ];
     pub const BITS_AND: Self = Self::Of(bits_and);
     pub const BITS_OR: Self = Self::Of(bits_or);
     pub const BITS_XOR: Self = Self::Of(|left, right| (left.round() as i64 ^ right.round() as i64) as f64);

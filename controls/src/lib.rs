@@ -29,7 +29,7 @@ mod transform;
 
 use std::sync::Arc;
 
-use proveout_kinematics::{Halt, Sink, Source};
+use proveout_kinematics::{Frame, Halt, Sink, Source};
 
 pub use dialect::{Dialect, Survey};
 pub use fault::Fault;
@@ -48,4 +48,6 @@ pub trait Listener: Sink {
     fn tool_introduced(&mut self, tool: &ToolData, source: Source) -> Result<(), Halt>;
     /// Something had to be guessed. Each message comes once.
     fn assumed(&mut self, source: Source, message: &str);
+    /// Later moves are programmed from this zero, along these axes. They may be mirrored.
+    fn datum_set(&mut self, _job_from_programmed: &Frame) {}
 }

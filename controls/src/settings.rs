@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use proveout_kinematics::{TcpSwitch, Vec3};
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::{Catalogue, ToolData};
@@ -50,7 +51,7 @@ pub struct Spindle {
 }
 
 /// The face of a panel from which absolute Z counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum ZZero {
     Top,
@@ -63,7 +64,7 @@ pub enum Value {
     Text(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Units {
     Mm,
@@ -77,7 +78,7 @@ impl Units {
 }
 
 /// What a Fanuc makes of a number with no point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum BareNumbers {
     Units,
@@ -85,7 +86,7 @@ pub enum BareNumbers {
 }
 
 /// What the D registers hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum RadiusOffsets {
     Full,
@@ -93,7 +94,7 @@ pub enum RadiusOffsets {
 }
 
 /// What a missing or mismatched H leads to, in place of a warning.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum LengthCheck {
     Alarm,

@@ -1,6 +1,6 @@
 //! Shift, mirror, rotation and scale: from programmed coordinates to the working frame.
 
-use proveout_kinematics::{Mat3, Vec3};
+use proveout_kinematics::{Frame, Mat3, Vec3};
 
 use crate::contour::{Arc, Element};
 
@@ -33,6 +33,14 @@ impl Transform {
 
     pub fn inverse(&self) -> Self {
         Self { linear: self.inverse, inverse: self.linear, shift: -self.inverse * self.shift }
+    }
+
+    /// Where it puts the zero and the axes, whatever it does to lengths.
+    pub fn frame(&self) -> Frame {
+        Frame {
+            turn: Mat3::from_columns(&[0, 1, 2].map(|axis| self.linear.column(axis).normalize())),
+            origin: self.shift,
+        }
     }
 
     pub fn working(&self, programmed: &Vec3) -> Vec3 {

@@ -8,6 +8,9 @@ use crate::gpu::Traffic;
 use crate::solid::{Form, Role, Solid, Sweep, Vec3f};
 use crate::stock::Stock;
 
+/// Hears how much is done. An error from it ends the work.
+pub type Progress<'a, T> = &'a dyn Fn(T) -> Result<(), String>;
+
 /// Runs sweeps against a stock, as if one after another: a probe meets the stock that the cuts before it left.
 pub(crate) trait Backend {
     /// Runs some of `stock.sweeps`, and raises `marks` by what the probes among them meet.
@@ -17,7 +20,7 @@ pub(crate) trait Backend {
         stock: &mut Stock,
         sweeps: Range<usize>,
         marks: &mut Marks,
-        progress: &dyn Fn(usize),
+        progress: Progress<usize>,
     ) -> Result<(), String>;
     /// Forgets any stock that it has cut before.
     fn start(&mut self) {}

@@ -9,7 +9,7 @@ use std::ops::Range;
 use proveout_kinematics::{Bounds, Pose, Vec3};
 use rayon::prelude::*;
 
-use crate::backend::{Backend, Marks};
+use crate::backend::{Backend, Marks, Progress};
 use crate::finding::Who;
 use crate::path::{Action, Path};
 use crate::removal::Measured;
@@ -178,7 +178,7 @@ impl<'a> Cutting<'a> {
         &self,
         stock: &mut Stock,
         backend: &mut dyn Backend,
-        progress: &dyn Fn(f64),
+        progress: Progress<f64>,
     ) -> Result<(Marks, Vec<Measured>), String> {
         backend.start();
         let mut runs: Vec<Range<usize>> = self.path.by_tool().map(|(_, steps)| steps).take(MOST_MEASURED + 1).collect();
@@ -201,7 +201,7 @@ impl<'a> Cutting<'a> {
         stock: &mut Stock,
         backend: &mut dyn Backend,
         marks: &mut Marks,
-        progress: &dyn Fn(f64),
+        progress: Progress<f64>,
     ) -> Result<(), String> {
         stock.solids.clone_from(&self.solids);
         let (mut start, mut size) = (steps.start, FIRST_BATCH);

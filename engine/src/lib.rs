@@ -25,6 +25,7 @@ mod tool;
 mod travel;
 pub mod view;
 
+pub use backend::Progress;
 pub use design::Design;
 pub use finding::{Finding, Kind, Who};
 pub use gpu::{Traffic, adapter_name};

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use proveout_kinematics::Vec3;
 
-use crate::backend::{Backend, Marks, Slot};
+use crate::backend::{Backend, Marks, Progress, Slot};
 use crate::cpu::Cpu;
 use crate::cutting::{Cutting, Purpose};
 use crate::finding::{Finding, Kind, Who};
@@ -55,7 +55,7 @@ pub fn simulate(
     path: &Path,
     stock: &mut Stock,
     engine: Engine,
-    progress: &dyn Fn(f64),
+    progress: Progress<f64>,
 ) -> Result<Simulation, String> {
     let mut gpu = match engine {
         Engine::Auto => Gpu::open(false).ok(),
@@ -73,7 +73,7 @@ pub fn cut_steps(scene: &Scene, path: &Path, stock: &mut Stock, steps: Range<usi
         stock,
         &mut Cpu::default(),
         &mut Marks::default(),
-        &|_| {},
+        &|_| Ok(()),
     )
 }
 
@@ -84,7 +84,7 @@ pub(crate) fn simulate_on(
     stock: &mut Stock,
     mut gpu: Option<&mut dyn Backend>,
     cpu: Option<Cpu>,
-    progress: &dyn Fn(f64),
+    progress: Progress<f64>,
 ) -> Result<Simulation, String> {
     let skins = Skins::new(scene, &stock.blank.volume);
     let rigid = Rigid::new(scene, path, &stock.blank.volume, &skins);

@@ -1,5 +1,6 @@
 //! What a machine's builder means by its own M functions and cycles.
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,7 +17,7 @@ pub enum Meaning {
     Program(String),
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(untagged, deny_unknown_fields, expecting = "expected \"harmless\", another code, or { program = \"NAME\" }")]
 pub(crate) enum Entry {
     Word(String),
@@ -49,7 +50,7 @@ pub(crate) fn declaration(name: &str, entry: &Entry) -> Result<((CodeKind, u32),
 }
 
 /// When X, Y and Z mean the tool's tip on the work, for a control whose dialect has no code for that.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(try_from = "SwitchEntry")]
 pub enum TcpSwitch {
     Always,
@@ -61,7 +62,7 @@ pub enum TcpSwitch {
     },
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(
     untagged,
     deny_unknown_fields,

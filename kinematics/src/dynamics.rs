@@ -1,5 +1,6 @@
 //! What a machine's time depends on, besides the limits of each axis.
 
+use schemars::JsonSchema;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
@@ -36,8 +37,17 @@ impl Dynamics {
 }
 
 /// Seconds by speed, as `[rpm, seconds]` in rising order.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, JsonSchema)]
+#[schemars(with = "Written")]
 pub struct SpindleWait(pub Vec<[f64; 2]>);
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged, expecting = "expected seconds, or pairs of speed and seconds such as [[0, 0.5], [12000, 6]]")]
+#[schemars(rename = "SpindleWait")]
+enum Written {
+    Fixed(f64),
+    BySpeed(Vec<[f64; 2]>),
+}
 
 impl SpindleWait {
     /// Straight between the points, and level beyond them.
@@ -52,12 +62,6 @@ impl SpindleWait {
 
 impl<'de> Deserialize<'de> for SpindleWait {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(untagged, expecting = "expected seconds, or pairs of speed and seconds such as [[0, 0.5], [12000, 6]]")]
-        enum Written {
-            Fixed(f64),
-            BySpeed(Vec<[f64; 2]>),
-        }
         let points = match Written::deserialize(input)? {
             Written::Fixed(seconds) => vec![[0.0, seconds]],
             Written::BySpeed(points) => points,

@@ -103,6 +103,18 @@ impl Bounds {
         (shares[0] <= shares[1]).then_some(shares)
     }
 
+    /// A bit of the index is set for each coordinate that is the larger.
+    pub fn corners(&self) -> [Vec3; 8] {
+        std::array::from_fn(|bits| Vec3::from_fn(|axis, _| [self.min, self.max][bits >> axis & 1][axis]))
+    }
+
+    /// Counter-clockwise, seen from outside.
+    pub fn faces(&self) -> impl Iterator<Item = [Vec3; 3]> + use<> {
+        let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
+        let corners = self.corners();
+        quads.into_iter().flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]]).map(move |face| face.map(|it| corners[it]))
+    }
+
     pub fn size(&self) -> Vec3 {
         self.max - self.min
     }

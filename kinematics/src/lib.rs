@@ -30,4 +30,4 @@ pub use moves::{Engagement, Event, Feed, Halt, Manner, Move, Pose, Sink, Source,
 pub use orient::{Preference, Unreachable};
 pub use setup::{Placement, Setup, SlideMap};
 pub use shape::{BoxShape, CylinderShape, RevolvedShape, Shape};
-pub use toml_file::{FileError, LARGEST_MM, finite, parse_toml, positive};
+pub use toml_file::{FileError, FormatVersion, LARGEST_MM, finite, parse_toml, positive};

@@ -4,22 +4,31 @@ use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::Deserialize;
 use toml::Spanned;
 
 use crate::codes;
 use crate::{
-    Axis, AxisName, Body, BoxShape, CylinderShape, Dynamics, FileError, Machine, Mat3, Rapids, Shape, Side,
-    SpindleWait, TcpSwitch, Vec3, finite, parse_toml, positive,
+    Axis, AxisName, Body, BoxShape, CylinderShape, Dynamics, FileError, FormatVersion, Machine, Mat3, Rapids, Shape,
+    Side, SpindleWait, TcpSwitch, Vec3, finite, parse_toml, positive,
 };
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(
+    title = "Proveout machine file",
+    description = "Millimetres and degrees, in the machine frame with every axis at 0."
+)]
 struct MachineFile {
+    #[serde(default, rename = "format")]
+    _format: FormatVersion,
     name: Option<String>,
     #[serde(deserialize_with = "finite")]
     table: [f64; 3],
+    #[schemars(with = "Option<f64>")]
     tool_change_seconds: Option<Spanned<f64>>,
+    #[schemars(with = "Option<f64>")]
     cycle_start_seconds: Option<Spanned<f64>>,
     #[serde(default)]
     spindle_start_seconds: SpindleWait,
@@ -28,25 +37,33 @@ struct MachineFile {
     #[serde(default)]
     spindle_overlaps: bool,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     path_accel: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     max_feed: Option<f64>,
+    #[schemars(with = "Option<f64>")]
     block_seconds: Option<Spanned<f64>>,
     look_ahead_blocks: Option<NonZeroUsize>,
+    #[schemars(with = "Option<f64>")]
     rapid_stop_seconds: Option<Spanned<f64>>,
+    #[schemars(with = "Option<f64>")]
     path_tolerance: Option<Spanned<f64>>,
     #[serde(default)]
     rapids: Rapids,
     #[serde(default)]
+    #[schemars(with = "Vec<AxisEntry>")]
     axis: Vec<Spanned<AxisEntry>>,
     #[serde(default)]
+    #[schemars(with = "Vec<BodyEntry>")]
     body: Vec<Spanned<BodyEntry>>,
     #[serde(default)]
+    #[schemars(with = "BTreeMap<String, codes::Entry>")]
     codes: BTreeMap<Spanned<String>, codes::Entry>,
     tcp: Option<TcpSwitch>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct AxisEntry {
     name: AxisName,
@@ -58,16 +75,20 @@ struct AxisEntry {
     #[serde(default, deserialize_with = "finite")]
     range: Option<[f64; 2]>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     max_speed: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     accel: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     rapid_accel: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     jerk: Option<f64>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct BodyEntry {
     name: String,
@@ -79,6 +100,10 @@ struct BodyEntry {
 }
 
 impl Machine {
+    pub fn file_schema(generator: SchemaGenerator) -> Schema {
+        generator.into_root_schema_for::<MachineFile>()
+    }
+
     pub fn from_toml(text: &str) -> Result<Self, FileError> {
         let file: MachineFile = parse_toml(text)?;
         let codes = file.codes.iter().map(|(name, entry)| {

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::{Bounds, Vec3, finite, positive};
@@ -26,7 +27,7 @@ pub struct RevolvedShape {
     pub outline: Vec<[f64; 2]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct BoxShape {
     #[serde(deserialize_with = "finite")]
@@ -35,7 +36,7 @@ pub struct BoxShape {
     pub max: [f64; 3],
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct CylinderShape {
     #[serde(deserialize_with = "finite")]
@@ -43,8 +44,10 @@ pub struct CylinderShape {
     #[serde(deserialize_with = "finite")]
     pub axis: [f64; 3],
     #[serde(deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub diameter: f64,
     #[serde(deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub length: f64,
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use schemars::JsonSchema;
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
@@ -22,8 +23,37 @@ impl FileError {
     }
 }
 
+/// The version of the file's format. A file that names none has format 1.
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema)]
+#[serde(try_from = "u32")]
+#[schemars(!try_from, with = "u32", extend("const" = 1))]
+pub struct FormatVersion;
+
+impl TryFrom<u32> for FormatVersion {
+    type Error = String;
+
+    fn try_from(version: u32) -> Result<Self, String> {
+        match version {
+            0 => Err("formats count from 1: write format = 1".into()),
+            1 => Ok(Self),
+            _ => Err(format!(
+                "the file has format {version}, and this Proveout reads only format 1: install a later one"
+            )),
+        }
+    }
+}
+
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, FileError> {
-    toml::from_str(text).map_err(|error| FileError { span: error.span(), message: with_suggestion(error.message()) })
+    #[derive(Deserialize)]
+    struct Versioned {
+        #[serde(default, rename = "format")]
+        _format: FormatVersion,
+    }
+    toml::from_str(text).map_err(|error| {
+        // A later format explains whatever else is not understood.
+        let error = toml::from_str::<Versioned>(text).err().unwrap_or(error);
+        FileError { span: error.span(), message: with_suggestion(error.message()) }
+    })
 }
 
 /// serde lists every key or word that it knows; this names the nearest.

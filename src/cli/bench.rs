@@ -7,6 +7,7 @@ use std::time::Instant;
 use super::table::table;
 use super::workloads;
 use crate::job::Overrides;
+use crate::output;
 use crate::{Backend, Error, checking};
 
 #[derive(clap::Args)]
@@ -47,7 +48,7 @@ impl Bench {
             let (mut seconds, mut figures) = (Vec::new(), Vec::new());
             for _ in 0..self.runs {
                 let start = Instant::now();
-                let report = checking::check(job, &overrides, backend, &|_| {}).report;
+                let report = checking::check(job, &overrides, backend, &|_| Ok(())).report;
                 seconds.push(start.elapsed().as_secs_f64());
                 report.error.map_or(Ok(()), Err)?;
                 figures = vec![format!("{:.3}", report.stock.map_or(0.0, |stock| stock.removed_mm3 / 1000.0))];
@@ -71,6 +72,6 @@ impl Bench {
         }
         let gpu = gpu.unwrap_or_else(|| "none; --software takes a software adapter".into());
         let threads = rayon::current_num_threads();
-        super::unless_closed(writeln!(anstream::stdout(), "{}\nCPU threads: {threads}. GPU: {gpu}", table(&rows)))
+        output::unless_closed(writeln!(anstream::stdout(), "{}\nCPU threads: {threads}. GPU: {gpu}", table(&rows)))
     }
 }

@@ -7,10 +7,11 @@ use csv::StringRecord;
 use proveout_controls::{SourceFile, folder_of};
 use toml_edit::DocumentMut;
 
-use super::output;
-use super::table::{clock, table};
+use super::table::table;
 use crate::Error;
 use crate::job::{Loader, Overrides, spreadsheet_rows};
+use crate::notation::clock;
+use crate::output;
 use crate::timing::calibration::{Calibration, FIGURES, Logs, Sample, tables};
 
 #[derive(clap::Args)]
@@ -131,7 +132,7 @@ impl Calibrate {
             _ => "\"Left out\" is a job's error when only the others are fitted: expect that of a new program.",
         };
         let path = super::terminal::printable(&self.output.display().to_string());
-        super::unless_closed(writeln!(
+        output::unless_closed(writeln!(
             anstream::stdout(),
             "{}\n{}\nWrote {path}. {trust}",
             table(&rows),

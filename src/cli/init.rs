@@ -8,10 +8,10 @@ use proveout_controls::{Basis, Dialect, ToolData, folder_of};
 use proveout_engine::Volume;
 use proveout_kinematics::{CylinderShape, Event, Halt, builtin_machine_file, builtin_machine_names};
 
-use super::output;
 use super::terminal::printable;
 use crate::Error;
 use crate::job::{Job, Loader, Overrides, is_toml};
+use crate::output;
 use crate::recorder::{self, Consumer, Record};
 use crate::report::rounded;
 
@@ -66,7 +66,7 @@ impl Init {
         let (record, fault) = recorder::run(&job, &mut Counter(0));
         let path = self.output.clone().unwrap_or_else(|| self.program.with_file_name("job.toml"));
         // A batch tells of no stock or tool, and cannot run before its entries are filled in.
-        let is_batch = job.dialect == Dialect::Naert;
+        let is_batch = job.dialect() == Dialect::Naert;
         let fault = fault.filter(|fault| !(is_batch && fault.message.contains("[[profile]]")));
         let mut text = self.head(&job, folder_of(&path)) + &if is_batch { String::new() } else { stock(&job) };
         // The job's first tool is the one that is loaded before any call.
@@ -77,7 +77,7 @@ impl Init {
                 text += &if is_first { self::tool(tool) } else { String::new() };
             }
         }
-        text += &job.dialect.job_entries(&job.program);
+        text += &job.dialect().job_entries(job.program());
         text += "\n# [[fixture]]\n# name = \"vice\"\n# box = { min = [-20, 0, -40], max = [0, 100, -10] }\n";
         let place = |source: &proveout_kinematics::Source| {
             format!("{}:{}", record.files[source.file as usize].name, source.line)
@@ -93,7 +93,7 @@ impl Init {
         }
         output::write_new(&path, text.as_bytes())?;
         let shown = printable(&path.display().to_string());
-        super::unless_closed(writeln!(
+        output::unless_closed(writeln!(
             anstream::stdout(),
             "Wrote {shown}. Correct what it guesses, then run: proveout check \"{shown}\""
         ))?;
@@ -107,8 +107,8 @@ impl Init {
             let path = parent.strip_prefix(&folder).unwrap_or(&parent).join(path.file_name().unwrap_or_default());
             quoted(&path.to_string_lossy())
         };
-        let mut text = "# A Proveout job. Lengths are millimetres, from the program's zero.\n".to_owned();
-        text += &format!("program = {}\ndialect = \"{}\"\n", from_folder(&self.program), job.dialect);
+        let mut text = "# A Proveout job. Lengths are millimetres, from the program's zero.\nformat = 1\n".to_owned();
+        text += &format!("program = {}\ndialect = \"{}\"\n", from_folder(&self.program), job.dialect());
         text += &match self.machine.as_deref() {
             Some(name) if builtin_machine_file(name).is_some() => format!("machine = {}\n", quoted(name)),
             Some(file) => format!("machine = {}\n", from_folder(file.as_ref())),

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use proveout_kinematics::{Source, Vec3};
 
-use super::{Common, complain, output, terminal};
+use super::{Common, complain, terminal};
 use crate::checking::{Checked, Cut};
+use crate::output;
 use crate::picture::look::{self, Colouring, Element, Look, Material, Rgb, Section, Size, View};
 use crate::picture::{Canvas, Studio, Subject, files};
 use crate::{Error, Report, Severity, Verdict};
@@ -89,8 +90,8 @@ impl Render {
         if let Err(message) = self.refuse(&look) {
             return complain(&Error::new(message));
         }
-        let bar = super::progress_bar();
-        let Checked { report, cut, inputs } = self.common.check(&bar);
+        let bar = super::flags::progress_bar();
+        let Checked { report, cut, inputs } = self.common.flags.check(&self.common.job, &bar);
         let written = cut.as_ref().map(|cut| {
             bar.set_message("drawing");
             let frames = self.draw(cut, &report, &look, &|share| bar.set_position((share * 1000.0) as u64));
@@ -105,7 +106,7 @@ impl Render {
         // A picture of a part that cannot be made, or of a guess, must not pass for a good one.
         let errors = report.findings.iter().filter(|it| it.severity == Severity::Error).count();
         let remarks = [
-            (errors > 0).then(|| format!("the job has {}", terminal::counted(errors, "error"))),
+            (errors > 0).then(|| format!("the job has {}", crate::notation::counted(errors, "error"))),
             report.guessed.then(|| "the stock or a tool is only a guess".to_owned()),
         ];
         for remark in remarks.into_iter().flatten().filter(|_| complaints.is_none()) {
@@ -177,7 +178,7 @@ impl Render {
             (_, Some(tool), _) => at(after_tool(cut, tool)?),
             (.., Some(number)) => {
                 let finding = number.checked_sub(1).and_then(|index| report.errors_first().nth(index));
-                let count = terminal::counted(report.findings.len(), "finding");
+                let count = crate::notation::counted(report.findings.len(), "finding");
                 studio.subject_of(
                     finding.ok_or(format!("there is no finding {number}: the job has {count}, counted from 1"))?,
                 )

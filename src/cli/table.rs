@@ -5,18 +5,6 @@ use unicode_width::UnicodeWidthStr;
 
 use super::terminal::printable;
 
-/// `h:mm:ss`, with tenths under ten minutes.
-pub(crate) fn clock(seconds: f64) -> String {
-    let (tenths, whole) = ((seconds * 10.0).round() as u64, seconds.round() as u64);
-    if tenths < 6000 {
-        format!("{}:{:02}.{}", tenths / 600, tenths / 10 % 60, tenths % 10)
-    } else if whole < 3600 {
-        format!("{}:{:02}", whole / 60, whole % 60)
-    } else {
-        format!("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60)
-    }
-}
-
 /// The first row is the heading. The first column stands left, and the others right.
 pub(super) fn table(rows: &[Vec<String>]) -> String {
     let width =

@@ -2,12 +2,11 @@
 
 use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use proveout_kinematics::AxisName;
 
-use super::table::{clock, table};
+use super::table::table;
 use crate::error::Excerpt;
-use crate::wording::point;
-use crate::{Error, Finding, Report, Severity, Time, Verdict};
+use crate::notation::{axes, clock, point, stops, tally};
+use crate::{Error, Finding, Report, Severity, Verdict};
 
 pub(super) const MOST_SHOWN: usize = 25;
 
@@ -49,12 +48,6 @@ pub(super) fn warning(message: &str) -> String {
     diagnostic(Level::WARNING, None, message, None, None, &[])
 }
 
-pub(crate) fn axes(finding: &Finding) -> Option<String> {
-    let axes = finding.axes.as_ref()?;
-    let positions = AxisName::ALL.iter().filter_map(|name| Some(format!("{name}{:.3}", axes.get(&name.to_string())?)));
-    Some(positions.collect::<Vec<_>>().join(" "))
-}
-
 pub(super) fn finding(finding: &Finding) -> String {
     let level = if finding.severity == Severity::Error { Level::ERROR } else { Level::WARNING };
     let excerpt =
@@ -66,18 +59,9 @@ pub(super) fn finding(finding: &Finding) -> String {
     diagnostic(level, Some(&finding.kind), &finding.message, finding.file.as_deref(), excerpt.as_ref(), &notes) + "\n\n"
 }
 
-pub(crate) fn stops(time: &Time) -> Option<(String, String)> {
-    let text = format!("{} programmed and {} optional, not timed", time.stops, time.optional_stops);
-    (time.stops + time.optional_stops > 0).then(|| ("Stops".into(), text))
-}
-
 pub(super) fn labelled(rows: &[(String, String)]) -> String {
     let bold = Style::new().bold();
     rows.iter().map(|(label, value)| format!("{bold}{label:>11}{bold:#}  {}\n", printable(value))).collect()
-}
-
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// What each tool does, and the lengths that it needs beside those that it has.
@@ -110,8 +94,6 @@ fn tools(report: &Report) -> String {
 
 /// Errors first, then warnings, the figures, and the verdict last, where the eye ends up.
 pub(super) fn report(report: &Report) -> String {
-    let (errors, warnings): (Vec<&Finding>, Vec<&Finding>) =
-        report.findings.iter().partition(|it| it.severity == Severity::Error);
     let mut text: String = report.errors_first().take(MOST_SHOWN).map(finding).collect();
     if report.findings.len() > MOST_SHOWN {
         text += &format!("... and {} more. --json lists them all.\n\n", report.findings.len() - MOST_SHOWN);
@@ -139,19 +121,9 @@ pub(super) fn report(report: &Report) -> String {
         );
     }
     text += &(tools(report) + &labelled(&rows));
-    let (verdict, colour) = match report.verdict() {
-        Verdict::Clean => ("CLEAN", AnsiColor::Green),
-        Verdict::Faulty => ("FAULTY", AnsiColor::Red),
-        Verdict::Incomplete => ("INCOMPLETE", AnsiColor::Red),
-    };
-    let (style, errors, warnings) =
-        (colour.on_default().bold(), counted(errors.len(), "error"), counted(warnings.len(), "warning"));
-    text + &format!(
-        "\n{style}{verdict:>11}{style:#}  {errors}, {warnings}{}\n",
-        match (&report.error, report.guessed) {
-            (Some(_), _) => " so far",
-            (None, true) => ", with stock or tools guessed: `proveout init` writes a job file to correct",
-            (None, false) => "",
-        }
-    )
+    let verdict = report.verdict().word();
+    let colour = if report.verdict() == Verdict::Clean { AnsiColor::Green } else { AnsiColor::Red };
+    let (style, is_guessed) = (colour.on_default().bold(), report.guessed && report.error.is_none());
+    let advice = if is_guessed { ": `proveout init` writes a job file to correct" } else { "" };
+    text + &format!("\n{style}{verdict:>11}{style:#}  {}{advice}\n", tally(report))
 }

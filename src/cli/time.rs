@@ -7,9 +7,11 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::table::{clock, table};
-use super::{INCOMPLETE, complain, output, terminal};
+use super::table::table;
+use super::{INCOMPLETE, complain, terminal};
 use crate::job::Overrides;
+use crate::notation::clock;
+use crate::output;
 use crate::report::rounded;
 use crate::timing::{self, Timed};
 use crate::{Breakdown, Error, Time};
@@ -91,7 +93,7 @@ impl Quote {
         }
         if !self.json.iter().chain(&self.csv).any(|path| output::is_standard(path)) {
             let text = if let [row] = &summary.jobs[..] { one(row) } else { many(&summary) };
-            failures.extend(super::unless_closed(write!(anstream::stdout(), "{text}")).err());
+            failures.extend(output::unless_closed(write!(anstream::stdout(), "{text}")).err());
         }
         let errors = summary.jobs.iter().filter_map(|row| row.timed.error.as_ref());
         errors.chain(&failures).map(complain).max().map_or(0, |_| INCOMPLETE)
@@ -155,7 +157,7 @@ fn one(row: &Row) -> String {
     let [dialect, machine] = [&timed.dialect, &timed.machine].map(|it| it.as_deref().unwrap_or(""));
     let mut rows = vec![("Job".to_owned(), format!("{dialect} on {machine}"))];
     rows.extend(timed.notes.iter().map(|note| ("Note".into(), note.clone())));
-    rows.extend(terminal::stops(&time));
+    rows.extend(crate::notation::stops(&time));
     let until = if timed.error.is_some() { " up to the error" } else { "" };
     let at_feed = clock(time.programmed_feed_seconds);
     rows.push(("Time".into(), format!("{}{until}; length over feed alone is {at_feed}", clock(time.seconds))));

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::Error;
 use crate::job::{Loader, Overrides};
+use crate::output;
 use crate::recorder::{self, Consumer, Record};
 use crate::report::rounded;
 use crate::timing::Timer;
@@ -52,11 +53,11 @@ pub(super) fn run(path: &Path, overrides: &Overrides) -> Result<(), Error> {
     printer.timer.clock.finish();
     printer.print_planned(&record);
     if let Err(failure) = printer.written.and_then(|()| printer.out.flush()) {
-        return super::unless_closed(Err(failure));
+        return output::unless_closed(Err(failure));
     }
     for (source, message) in &record.assumptions {
         let line = format!("warning: {}:{}: {message}", record.files[source.file as usize].name, source.line);
-        super::unless_closed(writeln!(io::stderr(), "{}", super::terminal::printable(&line)))?;
+        output::unless_closed(writeln!(io::stderr(), "{}", super::terminal::printable(&line)))?;
     }
     error.map_or(Ok(()), Err)
 }

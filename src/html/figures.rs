@@ -1,7 +1,7 @@
 //! The charts of time, and the tool list.
 
 use super::markup::text;
-use crate::cli::table::clock;
+use crate::notation::clock;
 use crate::report::rounded;
 use crate::{Breakdown, Report};
 

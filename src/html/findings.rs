@@ -7,10 +7,10 @@ use proveout_kinematics::Source;
 
 use super::markup::{self, facts, sentence, text};
 use crate::checking::Cut;
-use crate::cli::terminal;
+
+use crate::notation::point;
 use crate::picture::look::{Element, Look, Size};
 use crate::picture::{Studio, Subject};
-use crate::wording::point;
 use crate::{Finding, Report, Severity};
 
 /// These keep the page small and quick to make. Errors get their pictures first.
@@ -91,7 +91,7 @@ fn article(number: usize, finding: &Finding, picture: &str, listing: &Listing) -
     let facts = facts([
         ("Block", place(finding)),
         ("In the job", finding.at.as_ref().map(point)),
-        ("Machine axes", terminal::axes(finding)),
+        ("Machine axes", crate::notation::axes(finding)),
     ]);
     let blocks = finding.source.and_then(|source| listing.around(source, finding.last_line));
     format!(

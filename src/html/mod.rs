@@ -10,8 +10,8 @@ use std::io::{self, Write};
 use proveout_kinematics::Source;
 
 use crate::checking::Cut;
-use crate::cli::table::clock;
-use crate::cli::terminal::{self, counted};
+use crate::notation::clock;
+use crate::notation::counted;
 use crate::picture::Studio;
 use crate::picture::look::{Colouring, Element, Look, Size, View};
 use crate::{Error, Report, Severity, Verdict};
@@ -125,7 +125,7 @@ fn summary(job_name: &str, report: &Report) -> String {
                 )
             }),
         ),
-        ("Stops", report.time.as_ref().and_then(terminal::stops).map(|(_, stops)| stops)),
+        ("Stops", report.time.as_ref().and_then(crate::notation::stops).map(|(_, stops)| stops)),
         ("Removed", report.stock.map(|it| format!("{} of {} cm³", cm3(it.removed_mm3), cm3(it.initial_mm3)))),
         ("Job", Some(text(job_name))),
         ("Machine", report.machine.as_deref().map(text)),

@@ -2,19 +2,21 @@
 
 use proveout_controls::{Catalogue, Section, Spindle, ToolData};
 use proveout_kinematics::{FileError, Vec3};
+use schemars::JsonSchema;
 use serde::Deserialize;
 use toml::Spanned;
 
-use super::file::{JobFile, Point};
+use super::file::{JobFile, NumberOrText, Point};
 use super::tools::ShapeName;
 use super::{Given, Loader, ToolEntry};
 use crate::Error;
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct SpindleEntry {
     name: String,
     /// A number or a name.
+    #[schemars(with = "NumberOrText")]
     tool: toml::Value,
     offset: Option<Point>,
     axis: Option<Point>,

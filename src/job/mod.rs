@@ -1,11 +1,13 @@
 //! A job: the job file or bare program, the flags that override it, and every file that it names.
 
 mod file;
+mod flags;
 mod machine_data;
 mod magazine;
 mod programs;
 mod rehearsal;
 mod resolution;
+mod settings;
 mod solids;
 mod tables;
 mod tools;
@@ -14,74 +16,26 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use proveout_controls::{Dialect, Settings, SourceFile, Survey, ToolData, Value};
+use proveout_controls::{Dialect, Settings, SourceFile, Survey, ToolData};
 use proveout_engine::{Body, Design, Volume};
 use proveout_kinematics::{
-    Bounds, FileError, Knobs, LARGEST_MM, Machine, Placement, Setup, builtin_machine_file, builtin_machine_names,
+    Bounds, FileError, Knobs, Machine, Placement, Setup, builtin_machine_file, builtin_machine_names,
 };
 use toml::Spanned;
 
 use crate::Error;
-use file::JobFile;
+pub(crate) use file::JobFile;
+pub(crate) use flags::Overrides;
 pub(crate) use programs::Program;
 use solids::Reader;
 pub(crate) use solids::SolidEntry;
 pub(crate) use tables::spreadsheet_rows;
-pub(crate) use tools::ToolEntry;
+pub(crate) use tools::{ShapeName, ToolEntry};
 
 const USUAL_TOLERANCE_MM: f64 = 0.02;
 
-/// What the flags say. Their paths count from the working folder.
-#[derive(Clone, Default, clap::Args)]
-pub(crate) struct Overrides {
-    /// heidenhain, heidenhain-iso, fanuc, linuxcnc, fagor, milltronics, osai, biesse-nc500, biesse-wrt or naert
-    /// [default: detected from the text]
-    #[arg(long)]
-    pub dialect: Option<String>,
-    /// A built-in machine, such as table-ac, or a machine file
-    #[arg(long)]
-    pub machine: Option<String>,
-    /// A tool table (TOOL.T, LinuxCNC's .tbl, Fusion's JSON, CSV), or a TOML file of [[tool]] entries
-    #[arg(long, value_name = "FILE")]
-    pub tools: Option<PathBuf>,
-    /// An STL file, box:X,Y,Z,X,Y,Z or cylinder:X,Y,Z,I,J,K,DIAMETER,LENGTH
-    #[arg(long, value_name = "SHAPE")]
-    pub stock: Option<SolidEntry>,
-    /// As for --stock. May be repeated; replaces the job's fixtures
-    #[arg(long, value_name = "SHAPE")]
-    pub fixture: Vec<SolidEntry>,
-    /// The intended part, as an STL file: turns on gouge and excess checks
-    #[arg(long, value_name = "FILE")]
-    pub design: Option<SolidEntry>,
-    /// The distance between rays
-    #[arg(long, value_name = "MM")]
-    pub resolution: Option<f64>,
-    /// Gouge or excess up to this depth is not reported [default: 0.02]
-    #[arg(long, value_name = "MM")]
-    pub tolerance: Option<f64>,
-    /// The feed override that the time is planned with [default: 100]
-    #[arg(long, value_name = "PERCENT", value_parser = percent)]
-    pub feed_override: Option<f64>,
-    /// The rapid override, likewise; at most 100
-    #[arg(long, value_name = "PERCENT", value_parser = percent)]
-    pub rapid_override: Option<f64>,
-    #[arg(skip)]
-    pub cut_only: bool,
-    /// Nothing will be cut, so no stock is guessed and no design read.
-    #[arg(skip)]
-    pub is_for_time: bool,
-}
-
-fn percent(text: &str) -> Result<f64, String> {
-    let value = text.trim_end_matches('%').parse().ok().filter(|it| (1.0..=1000.0).contains(it));
-    value.ok_or_else(|| "expected a percentage from 1 to 1000".into())
-}
-
 pub(crate) struct Job {
     pub programs: Vec<Program>,
-    /// The first of those.
-    pub program: Arc<SourceFile>,
-    pub dialect: Dialect,
     pub settings: Settings,
     pub setup: Setup,
     /// `None` for the generic machine.
@@ -101,6 +55,18 @@ pub(crate) struct Job {
     pub assumptions: Vec<String>,
     /// The file that the settings came from.
     pub path: PathBuf,
+}
+
+impl Job {
+    /// The first.
+    pub fn program(&self) -> &Arc<SourceFile> {
+        &self.programs[0].file
+    }
+
+    /// That of the first program.
+    pub fn dialect(&self) -> Dialect {
+        self.programs[0].dialect
+    }
 }
 
 /// Loads jobs, and notes every file that it reads, so that none is written over.
@@ -171,8 +137,8 @@ impl Loader {
 
     pub fn load(&mut self, path: &Path, flags: &Overrides) -> Result<Job, Error> {
         let (file, programs) = self.job_and_programs(path, flags)?;
-        let (program, dialect) = (programs[0].file.clone(), programs[0].dialect);
-        let (tools, tool_data) = self.tools(&file, flags.tools.clone(), dialect.units(&program))?;
+        let dialect = programs[0].dialect;
+        let (tools, tool_data) = self.tools(&file, flags.tools.clone(), dialect.units(&programs[0].file))?;
         let settings = self.settings(&file, &tools, tool_data)?;
         let blank = || {
             programs
@@ -215,8 +181,6 @@ impl Loader {
                 rapid: flags.rapid_override.map_or(1.0, |it| it.min(100.0) / 100.0),
             },
             programs,
-            program,
-            dialect,
             settings,
             tools,
             stock,
@@ -240,48 +204,6 @@ impl Loader {
             job.resolution_mm = resolution::for_wide_stock(&job);
         }
         Ok(job)
-    }
-
-    fn settings(&mut self, file: &JobFile, entries: &[ToolEntry], tools: Vec<ToolData>) -> Result<Settings, Error> {
-        let (spindles, catalogue) = (self.spindles(file, entries, &tools)?, self.catalogue(file)?);
-        let variables = file.variables.iter().map(|(name, value)| Ok((name.clone(), self.variable(value)?)));
-        let d_offsets = file.d_offsets.iter().map(|(name, radius)| {
-            let number = name.strip_prefix(['D', 'd']).and_then(|digits| digits.parse().ok());
-            number.zip(Some(*radius.get_ref()).filter(|it| it.abs() < 2500.0)).ok_or_else(|| {
-                self.error(
-                    &Given { value: (), span: Some(radius.span()) },
-                    "expected a register and a radius, as in D26 = 4.3".into(),
-                )
-            })
-        });
-        Ok(Settings {
-            tools,
-            guessed_diameters: Default::default(),
-            offsets: file.offsets.iter().map(|(name, offset)| (name.clone(), offset.0.into())).collect(),
-            variables: variables.collect::<Result<_, _>>()?,
-            block_delete: file.block_delete,
-            units: file.units,
-            bare_numbers: file.bare_numbers,
-            radius_offsets: file.radius_offsets,
-            d_offsets: d_offsets.collect::<Result<_, _>>()?,
-            length_check: file.length_check,
-            tcp: file.tcp,
-            spindles,
-            z_zero: file.z_zero,
-            safe_distance_mm: self.distance("safe distance", given(None, file.safe_distance.as_ref()))?,
-            catalogue,
-            piece: file.piece.clone(),
-        })
-    }
-
-    fn variable(&self, value: &Spanned<toml::Value>) -> Result<Value, Error> {
-        match value.get_ref() {
-            toml::Value::Integer(number) => Ok(Value::Number(*number as f64)),
-            toml::Value::Float(number) if number.abs() < LARGEST_MM.powi(2) => Ok(Value::Number(*number)),
-            toml::Value::String(text) => Ok(Value::Text(text.clone())),
-            _ => Err(self
-                .error(&Given { value: (), span: Some(value.span()) }, "expected an ordinary number or a text".into())),
-        }
     }
 
     fn fixtures(&mut self, file: &JobFile, flags: &Overrides) -> Result<Vec<(String, Volume)>, Error> {
@@ -332,7 +254,7 @@ impl Loader {
             self.reader.design(&entry.value, &self.folder(&entry)).map_err(|message| self.error(&entry, message))?;
         if stock.is_some_and(|stock| !stock.overlaps(&mesh.bounds())) {
             let Bounds { min, max } = mesh.bounds();
-            let [min, max] = [min, max].map(|corner| crate::wording::point(&corner.into()));
+            let [min, max] = [min, max].map(|corner| crate::notation::point(&corner.into()));
             let message = format!(
                 "the design, from {min} to {max}, lies wholly outside the stock: place it with `translate`, `rotate` and `scale`"
             );

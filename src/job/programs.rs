@@ -24,7 +24,10 @@ impl Loader {
         path: &Path,
         flags: &Overrides,
     ) -> Result<(JobFile, Vec<Program>), Error> {
-        let opened = self.read(&Given { value: path, span: None })?;
+        let opened = match &flags.job_text {
+            Some(text) => SourceFile::from_bytes(path, text.clone().into_bytes()),
+            None => self.read(&Given { value: path, span: None })?,
+        };
         let (job, files) = if is_toml(path) {
             let job: JobFile = parse_toml(&opened.text).map_err(|error| Error::in_toml(&opened, error))?;
             self.text = Some(opened);

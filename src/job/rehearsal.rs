@@ -4,8 +4,8 @@ use proveout_controls::{Basis, StockRemark, stock_remark};
 use proveout_kinematics::{AxisName, Bounds, Engagement, Event, Halt, Vec3};
 
 use super::Job;
+use crate::notation::point;
 use crate::recorder::{self, Consumer, Record};
-use crate::wording::point;
 
 /// Tried in turn for a guessed tool with which the program stops.
 const OTHER_DIAMETERS_MM: [f64; 7] = [3.0, 1.0, 10.0, 20.0, 0.2, 2.0, 40.0];
@@ -182,9 +182,9 @@ impl Job {
 
 /// The stock of a job that gives none, whether it is only a guess, and the words for that.
 pub(super) fn find_stock(job: &mut Job) -> (Bounds, bool, String) {
-    let units = job.dialect.units(&job.program).or(job.settings.units);
+    let units = job.dialect().units(job.program()).or(job.settings.units);
     let (remark, extent) =
-        (stock_remark(&job.program, units.map_or(1.0, |it| it.in_mm())), Extent::with_fitting_tools(job));
+        (stock_remark(job.program(), units.map_or(1.0, |it| it.in_mm())), Extent::with_fitting_tools(job));
     let (stock, is_guessed, origin) = match (remark, extent.stock()) {
         (Some((line, StockRemark::Placed(stock))), _) => (stock, false, format!("as the comment in line {line} says")),
         (Some((line, StockRemark::Size(size))), _) => {

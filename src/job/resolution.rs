@@ -48,7 +48,7 @@ pub(super) fn for_wide_stock(job: &Job) -> Option<f64> {
     let is_affordable =
         |mm: f64| reach.area_mm2.min(faces_mm2) <= MOST_TOUCHED_RAYS * mm * mm && faces_mm2 <= MOST_RAYS * mm * mm;
     let wanted_mm =
-        (smallest_mm / RAYS_ACROSS_A_TOOL).min(if job.dialect == Dialect::Naert { FOR_WALLS_MM } else { 1.0 });
+        (smallest_mm / RAYS_ACROSS_A_TOOL).min(if job.dialect() == Dialect::Naert { FOR_WALLS_MM } else { 1.0 });
     let needed = CHOICES_MM.iter().rposition(|&mm| mm <= wanted_mm).unwrap_or(0);
     let finest = CHOICES_MM[needed..].iter().copied().find(|&mm| is_affordable(mm));
     finest.filter(|&mm| mm < default_resolution_mm(&bounds, smallest_mm))

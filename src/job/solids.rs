@@ -9,6 +9,7 @@ use proveout_kinematics::{
     Bounds, BoxShape, CylinderShape, LARGEST_MM, Mat3, RevolvedShape, Shape, Vec3, parse_toml, perpendicular, positive,
     rotation, spatial_angles,
 };
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
@@ -17,7 +18,7 @@ use super::file::Point;
 use crate::meshes::stl;
 
 /// A shape, which is scaled about the job zero, then turned about it, then moved.
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SolidEntry {
     pub(super) name: Option<String>,
@@ -29,6 +30,7 @@ pub(crate) struct SolidEntry {
     #[serde(skip)]
     blank: Option<Shape>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     scale: Option<f64>,
     rotate: Option<Point>,
     translate: Option<Point>,
@@ -118,9 +120,7 @@ impl Reader {
             Shape::Box(block) if turn.iter().all(|part| (part - part.round()).abs() < 1e-12) => {
                 Volume::Box(Bounds::around([place(block.min.into()), place(block.max.into())]))
             }
-            Shape::Box(block) => {
-                Volume::Mesh(Arc::new(Mesh::new(box_faces(&block.bounds()).map(|face| face.map(place)))?))
-            }
+            Shape::Box(block) => Volume::Mesh(Arc::new(Mesh::new(block.bounds().faces().map(|face| face.map(place)))?)),
             Shape::Cylinder(CylinderShape { base, axis, diameter, length }) => Volume::Cylinder(CylinderShape {
                 base: place(base.into()).into(),
                 axis: (turn * Vec3::from(axis)).into(),
@@ -129,8 +129,8 @@ impl Reader {
             }),
             Shape::Mesh(name) => {
                 let (path, about) = (folder.join(&name), |what: String| format!("{}: {what}", name.display()));
+                self.files.push(path.clone());
                 let mut mesh = Mesh::new(stl::read(&path)?.into_iter().map(|face| face.map(place))).map_err(about)?;
-                self.files.push(path);
                 if must_be_closed && let Some(mended) = mesh.close().map_err(about)? {
                     self.assumptions.push(about(format!("the mesh was not closed and has been mended ({mended})")));
                 }
@@ -146,17 +146,10 @@ impl Reader {
     pub fn design(&mut self, entry: &SolidEntry, folder: &Path) -> Result<Arc<Mesh>, String> {
         match self.volume(entry, folder, true)? {
             Volume::Mesh(mesh) => Ok(mesh),
-            Volume::Box(bounds) => Ok(Arc::new(Mesh::new(box_faces(&bounds))?)),
+            Volume::Box(bounds) => Ok(Arc::new(Mesh::new(bounds.faces())?)),
             Volume::Cylinder(_) => Err("a design cannot be a cylinder: give it as a mesh".into()),
         }
     }
-}
-
-fn box_faces(bounds: &Bounds) -> impl Iterator<Item = [Vec3; 3]> {
-    let corner =
-        |bits: usize| Vec3::from_fn(|axis, _| if bits >> axis & 1 == 1 { bounds.max[axis] } else { bounds.min[axis] });
-    let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];
-    quads.into_iter().flat_map(move |[a, b, c, d]| [[a, b, c].map(corner), [a, c, d].map(corner)])
 }
 
 /// With facets that stray 0.002 mm at most, up to a radius of 1.5 m.

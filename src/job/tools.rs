@@ -3,33 +3,40 @@
 use proveout_controls::{Basis, ToolData};
 use proveout_engine::{Cutter, HolderSection, ToolShape};
 use proveout_kinematics::positive;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 const LARGEST_TOOL_MM: f64 = 5000.0;
 /// A smaller tool would be lost in the contact tolerance.
 const SMALLEST_TOOL_MM: f64 = 0.05;
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct ToolEntry {
     pub(super) number: Option<u32>,
     pub(super) name: Option<String>,
     pub(super) shape: Option<ShapeName>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub(super) diameter: Option<f64>,
     pub(super) corner_radius: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub(super) tip_angle: Option<f64>,
     pub(super) tip_diameter: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub(super) taper_angle: Option<f64>,
     pub(super) profile: Option<Vec<[f64; 2]>>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub(super) flute_length: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub(super) shank_diameter: Option<f64>,
     pub(super) comp_radius: Option<f64>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub stickout: Option<f64>,
     #[serde(default)]
     pub(super) holder: Vec<HolderEntry>,
@@ -37,9 +44,9 @@ pub(crate) struct ToolEntry {
     pub guessed: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum ShapeName {
+pub(crate) enum ShapeName {
     Flat,
     Ball,
     Bull,
@@ -78,14 +85,17 @@ impl ShapeName {
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct HolderEntry {
     #[serde(deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub diameter: f64,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub top_diameter: Option<f64>,
     #[serde(deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub length: f64,
 }
 

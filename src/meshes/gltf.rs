@@ -8,7 +8,7 @@ use proveout_engine::surface::{Surface, in_metres};
 use serde_json::{Value, json};
 
 use super::shading;
-use crate::picture::TOOL_COLOURS;
+use crate::palette::TOOL_COLOURS;
 
 /// In sRGB.
 const BLANK_COLOUR: u32 = 0xb4b8bd;

@@ -1,5 +1,5 @@
 //! Mesh files.
 
 pub(crate) mod gltf;
-mod shading;
+pub(crate) mod shading;
 pub(crate) mod stl;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 const SMOOTH_COSINE: f32 = 0.87;
 
 /// A unit normal for each corner of each triangle: the mean, by area, of the triangles there that face its way.
-pub(super) fn corner_normals(surface: &Surface) -> Vec<[f32; 3]> {
+pub(crate) fn corner_normals(surface: &Surface) -> Vec<[f32; 3]> {
     let face = |triangle: &[u32; 3]| {
         let [a, b, c] = triangle.map(|it| Vector3::from(surface.vertices_mm[it as usize]));
         let normal = (b - a).cross(&(c - a));

@@ -15,12 +15,9 @@ pub(super) struct Camera {
     pub size: [usize; 2],
 }
 
-pub(super) fn corners(bounds: &Bounds) -> [Vec3; 8] {
-    std::array::from_fn(|bits| Vec3::from_fn(|axis, _| [bounds.min, bounds.max][bits >> axis & 1][axis]))
-}
-
 impl View {
-    pub(super) fn job_from_view(self) -> Mat3 {
+    /// Its columns point right, up and at the viewer.
+    pub fn job_from_view(self) -> Mat3 {
         // A right angle must be exact, or walls that are seen edge-on would flicker.
         let sin_cos = |degrees: f64| {
             <[f64; 2]>::from(degrees.to_radians().sin_cos()).map(|it| if it.abs() < 1e-12 { 0.0 } else { it })

@@ -52,7 +52,7 @@ impl Pen {
 }
 
 impl Canvas {
-    pub(super) fn new(size: [usize; 2], background: Option<Rgb>) -> Self {
+    pub fn new(size: [usize; 2], background: Option<Rgb>) -> Self {
         let pixel = background.map_or([0; 4], |[red, green, blue]| [red, green, blue, 255]);
         Self { size, pixels: vec![pixel; size[0] * size[1]] }
     }

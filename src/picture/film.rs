@@ -11,14 +11,15 @@ use proveout_engine::view::{Caster, Ray};
 use proveout_kinematics::{Mat3, Vec3};
 use rayon::prelude::*;
 
-use super::camera::{Camera, corners};
+use super::camera::Camera;
 use super::canvas::Canvas;
 use super::light::{self, Exposure, Seen};
 use super::look::Material;
-use super::paint::{Memory, Painter};
+use super::paint::Painter;
 use super::sample::{Sample, Thing};
 use super::shadows::{self, REACH_PX};
 use super::stage::Stage;
+use crate::palette::Memory;
 
 /// Larger pictures are made in strips, which bounds the memory.
 const STRIP_PX: usize = 1 << 22;
@@ -58,7 +59,7 @@ impl Film<'_> {
         let ([width, height], camera) = (self.camera.size, &self.camera);
         let shot = Shot {
             film: self,
-            reach_mm: corners(&self.stage.bounds()).iter().map(|it| (it - camera.centre).norm()).fold(0.0, f64::max)
+            reach_mm: self.stage.bounds().corners().iter().map(|it| (it - camera.centre).norm()).fold(0.0, f64::max)
                 + 1.0,
             ground_mm: (self.has_ground && (0.05..0.99).contains(&camera.toward().z)).then(|| self.stage.ground_mm()),
             view_from_job: camera.job_from_view.transpose(),

@@ -4,10 +4,11 @@ use proveout_engine::view::{Prop, Stroke};
 use proveout_engine::{Finding, Kind, Part, Who};
 use proveout_kinematics::{Bounds, Vec3};
 
-use super::camera::{Camera, corners};
+use super::camera::Camera;
 use super::look::View;
-use super::paint::{Memory, Painter, UNCUT};
+use super::paint::Painter;
 use super::stage::Stage;
+use crate::palette::{Memory, UNCUT};
 
 /// So much of a holder is in the picture, above its face.
 const HOLDER_MM: f64 = 14.0;
@@ -16,7 +17,7 @@ const AROUND_FINDING_MM: f64 = 110.0;
 /// Rays along each side of the patch by which a view of a gouge is judged.
 const PROBES: usize = 14;
 
-pub(super) fn involved(found: &Finding) -> Vec<Who> {
+pub(crate) fn involved(found: &Finding) -> Vec<Who> {
     match found.kind {
         Kind::Collision(between) | Kind::NearMiss(between) => between.to_vec(),
         Kind::RapidCut | Kind::SpindleOff | Kind::Gouge | Kind::Pole(_) => vec![Who::Tool(Part::Cutter)],
@@ -35,7 +36,7 @@ pub(super) fn tool_points(tool: &[Prop], stock: &Bounds) -> Vec<Vec3> {
     let near = stock.grown(&Vec3::repeat(0.7 * stock.size().max().max(40.0)));
     let top = tool.iter().find(|prop| prop.who == Who::Tool(Part::Holder)).map(|prop| prop.bounds.centre());
     let holder = top.map(|top| within([top], ends.grown(&Vec3::repeat(HOLDER_MM)))).into_iter().flatten();
-    if ends.overlaps(&near) { within(corners(&ends).into_iter().chain(holder), near).collect() } else { Vec::new() }
+    if ends.overlaps(&near) { within(ends.corners().into_iter().chain(holder), near).collect() } else { Vec::new() }
 }
 
 /// The stock, and the fixtures as far as they leave it large enough to see.
@@ -43,8 +44,8 @@ pub(super) fn work_points(stage: &Stage, stock: Vec<Vec3>) -> Vec<Vec3> {
     let blank = stage.stock.blank_bounds();
     let near = blank.grown(&Vec3::repeat(1.1 * blank.size().max()));
     let fixtures = stage.props.iter().filter(|prop| matches!(prop.who, Who::Fixture(_)) && prop.bounds.overlaps(&near));
-    let mut points = if stock.is_empty() { corners(&blank).to_vec() } else { stock };
-    points.extend(within(fixtures.flat_map(|prop| corners(&prop.bounds)), near));
+    let mut points = if stock.is_empty() { blank.corners().to_vec() } else { stock };
+    points.extend(within(fixtures.flat_map(|prop| prop.bounds.corners()), near));
     points
 }
 
@@ -60,9 +61,9 @@ pub(super) fn finding_points(stage: &Stage, found: &Finding, tool: &[Prop]) -> V
     let around = spot.grown(&Vec3::repeat(AROUND_FINDING_MM));
     // An axis runs out of travel far from the work, and the picture should say how far.
     let stock =
-        if blank.overlaps(&around) { within(corners(&blank), around).collect() } else { corners(&blank).to_vec() };
+        if blank.overlaps(&around) { within(blank.corners(), around).collect() } else { blank.corners().to_vec() };
     let spot = spot.grown(&Vec3::repeat(0.08 * Bounds::around(stock.iter().copied()).size().max()));
-    [stock, corners(&spot).to_vec(), tool_points(tool, &around)].concat()
+    [stock, spot.corners().to_vec(), tool_points(tool, &around)].concat()
 }
 
 /// Of some views, the first from which least lies in front of a finding, or most of a gouge or excess shows.

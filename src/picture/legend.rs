@@ -2,7 +2,8 @@
 
 use super::canvas::{Canvas, Pen, Place};
 use super::look::Rgb;
-use super::paint::{FEED, Key, RAPID, depth_colour};
+use super::paint::Key;
+use crate::palette::{FEED, RAPID, depth_colour};
 use crate::report::rounded;
 
 const ROW: f64 = 1.7;

@@ -4,8 +4,8 @@ use std::str::FromStr;
 
 use proveout_kinematics::{LARGEST_MM, Vec3};
 
-/// sRGB.
-pub(crate) type Rgb = [u8; 3];
+use crate::palette::ALUMINIUM;
+pub(crate) use crate::palette::Rgb;
 
 pub(crate) const WHITE: Rgb = [255; 3];
 const SIDES_PX: std::ops::RangeInclusive<usize> = 64..=16384;
@@ -85,7 +85,7 @@ pub(crate) fn colour(text: &str) -> Result<Rgb, String> {
 
 /// Degrees. An azimuth of 0 looks at the front, along +Y, and one of 90 at the right side.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct View {
+pub struct View {
     pub azimuth: f64,
     pub elevation: f64,
 }
@@ -97,6 +97,9 @@ impl View {
     pub const TOP: Self = Self::new(0.0, 90.0);
     pub const FRONT: Self = Self::new(0.0, 0.0);
     pub const RIGHT: Self = Self::new(90.0, 0.0);
+    pub const BACK: Self = Self::new(180.0, 0.0);
+    pub const LEFT: Self = Self::new(-90.0, 0.0);
+    pub const BOTTOM: Self = Self::new(0.0, -90.0);
 
     pub const fn new(azimuth: f64, elevation: f64) -> Self {
         Self { azimuth, elevation }
@@ -110,11 +113,11 @@ impl FromStr for View {
         Ok(match text.to_lowercase().as_str() {
             "iso" | "isometric" => Self::ISO,
             "top" => Self::TOP,
-            "bottom" => Self::new(0.0, -90.0),
+            "bottom" => Self::BOTTOM,
             "front" => Self::FRONT,
-            "back" => Self::new(180.0, 0.0),
+            "back" => Self::BACK,
             "right" | "side" => Self::RIGHT,
-            "left" => Self::new(-90.0, 0.0),
+            "left" => Self::LEFT,
             _ => match numbers(text) {
                 Some([azimuth, elevation]) if elevation.abs() <= 90.0 => Self::new(azimuth, elevation),
                 Some(_) => return Err("the elevation must lie between -90 and 90 degrees".into()),
@@ -170,7 +173,7 @@ pub(crate) struct Material {
 }
 
 impl Material {
-    const ALUMINIUM: Self = Self { colour: [208, 214, 222], gloss: 1.0 };
+    const ALUMINIUM: Self = Self { colour: ALUMINIUM, gloss: 1.0 };
 }
 
 impl FromStr for Material {

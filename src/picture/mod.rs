@@ -22,15 +22,15 @@ use proveout_engine::{self as engine, Kind, Stock, Who};
 use proveout_kinematics::Vec3;
 
 use crate::checking::Cut;
-use crate::cli::table::clock;
-use camera::{Camera, corners};
+use crate::notation::clock;
+use camera::Camera;
 pub(crate) use canvas::Canvas;
 use canvas::Pen;
 use film::Film;
+pub(crate) use framing::involved;
 use legend::Legend;
 use look::{Colouring, Element, Look, View, WHITE};
 pub(crate) use paint::Key;
-pub(crate) use paint::TOOL_COLOURS;
 use paint::{Painter, Scheme};
 use sheet::Sheet;
 use stage::Stage;
@@ -132,7 +132,7 @@ impl<'a> Studio<'a> {
         })?;
         let shown = instants.iter().filter(|&&instant| look.shows(Element::Tool) && instant != last);
         let tools = shown.flat_map(|instant| framing::tool_points(&Prop::tool(scene, path, *instant), &blank));
-        let steady = Steady { points: tools.chain(corners(&blank)).collect(), heights, last };
+        let steady = Steady { points: tools.chain(blank.corners()).collect(), heights, last };
         let frame = |(index, &instant): (usize, &Instant)| {
             progress(index as f64 / frames as f64);
             let subject = Subject { instant, finding: subject.finding.filter(|_| instant == last) };
@@ -167,6 +167,22 @@ impl<'a> Studio<'a> {
                 }
             }
         })
+    }
+
+    /// The side from which a finding shows, and points that a picture of it must hold. The stock is that of its instant.
+    pub fn framing(
+        &self,
+        stock: &Stock,
+        instant: Instant,
+        found: &engine::Finding,
+    ) -> Result<(View, Vec<Vec3>), String> {
+        let (Cut { scene, path, .. }, stock, look) = (self.cut, StockView::new(stock), Look::default());
+        let tool = if found.moment.is_some() { Prop::tool(scene, path, instant) } else { Vec::new() };
+        let props = self.fixtures.get_or_init(|| Prop::fixtures(scene).collect()).iter().chain(&tool).collect();
+        let stage = Stage { stock: &stock, props, removed: None };
+        let scheme = self.scheme(&look, Some(found.kind), [0.0; 2], instant)?;
+        let painter = Painter { scheme, material: look.material, alarming: Vec::new() };
+        Ok((framing::view_of(&stage, &painter, found), framing::finding_points(&stage, found, &tool)))
     }
 
     fn caption(&self, instant: Instant) -> String {

@@ -1,38 +1,12 @@
-//! The colour of each point, and the key to those colours.
-//!
-//! Every scale can be read with any common colour blindness: tools take the colours of Okabe and Ito, depth runs
-//! through viridis, and deviation from blue through grey to orange, darker as it grows.
+//! The colour of each point of a picture, and the key to those colours.
 
 use proveout_engine::view::Facets;
-use proveout_engine::{Part, Path, Who};
-use proveout_kinematics::{CHORD_TOLERANCE_MM, Vec3};
+use proveout_engine::{Path, Who};
+use proveout_kinematics::Vec3;
 
-use super::look::{Material, Rgb};
+use super::look::Material;
 use super::stage::Met;
-use crate::report::rounded;
-
-pub(crate) const TOOL_COLOURS: [Rgb; 7] =
-    [[86, 180, 233], [230, 159, 0], [0, 158, 115], [204, 121, 167], [240, 228, 66], [0, 114, 178], [213, 94, 0]];
-const VIRIDIS: [Rgb; 9] = [
-    [68, 1, 84],
-    [71, 45, 123],
-    [59, 82, 139],
-    [44, 114, 142],
-    [33, 145, 140],
-    [40, 174, 128],
-    [94, 201, 98],
-    [173, 220, 48],
-    [253, 231, 37],
-];
-/// From the deepest gouge to the most excess.
-const DEVIATIONS: [Rgb; 7] =
-    [[150, 40, 10], [232, 110, 20], [253, 196, 120], UNCUT, [158, 202, 235], [66, 140, 204], [16, 66, 140]];
-/// Where one band of deviation ends, in tolerances.
-const BANDS: [f64; 3] = [1.0, 5.0, 25.0];
-pub(super) const UNCUT: Rgb = [214, 216, 219];
-const ALARM: Rgb = [222, 62, 24];
-pub(super) const FEED: Rgb = [0, 70, 160];
-pub(super) const RAPID: Rgb = [213, 94, 0];
+use crate::palette::{DEVIATIONS, Memory, Rgb, UNCUT, depth_colour, deviation_key, mixed, prop_colour, tool_colour};
 
 /// What some colours mean.
 pub(crate) enum Key {
@@ -64,60 +38,6 @@ pub(super) struct Painter<'a> {
     pub alarming: Vec<Who>,
 }
 
-/// The last point whose side of the design is known, and its signed distance.
-#[derive(Default)]
-pub(super) struct Memory(Option<(Vec3, f64)>);
-
-fn mixed(a: Rgb, b: Rgb, share: f64) -> Rgb {
-    [0, 1, 2].map(|part| (f64::from(a[part]) + (f64::from(b[part]) - f64::from(a[part])) * share).round() as u8)
-}
-
-/// Later rounds of the seven are darker, then lighter.
-fn tool_colour(place: usize) -> Rgb {
-    let (towards, share) = [([0; 3], 0.0), ([0; 3], 0.45), ([255; 3], 0.55)][place / TOOL_COLOURS.len() % 3];
-    mixed(TOOL_COLOURS[place % TOOL_COLOURS.len()], towards, share)
-}
-
-pub(super) fn depth_colour(share: f64) -> Rgb {
-    let place = share.clamp(0.0, 1.0) * (VIRIDIS.len() - 1) as f64;
-    let below = (place as usize).min(VIRIDIS.len() - 2);
-    mixed(VIRIDIS[below], VIRIDIS[below + 1], place - below as f64)
-}
-
-/// With no tolerance, the bands still need a width.
-fn limits_mm(tolerance_mm: f64) -> [f64; 3] {
-    let [_, second, third] = BANDS.map(|times| times * tolerance_mm.max(0.01));
-    [tolerance_mm, second, third]
-}
-
-impl Memory {
-    /// A place in `DEVIATIONS`. Distance changes no faster than the point moves, which saves most queries.
-    fn band(&mut self, design: &Facets, point: &Vec3, tolerance_mm: f64) -> usize {
-        let limits = limits_mm(tolerance_mm).map(|limit| limit + CHORD_TOLERANCE_MM);
-        let band = |signed: f64| {
-            let beyond = limits.iter().filter(|limit| signed.abs() > **limit).count();
-            if signed < 0.0 { 3 - beyond } else { 3 + beyond }
-        };
-        let known = self.0.map(|(last, signed)| (signed, (point - last).norm()));
-        if let Some((signed, _)) = known.filter(|(signed, moved)| band(signed - moved) == band(signed + moved)) {
-            return band(signed);
-        }
-        let reach_mm = known.map_or(f64::MAX, |(signed, moved)| signed.abs() + moved + 1e-6);
-        let distance = design.distance_mm(point, reach_mm).unwrap_or(reach_mm);
-        let is_inside = match known {
-            _ if distance <= limits[0] => {
-                self.0 = Some((*point, 0.0));
-                return 3;
-            }
-            Some((signed, moved)) if signed != 0.0 && signed.abs() + distance > 1.01 * moved => signed < 0.0,
-            _ => design.encloses(point),
-        };
-        let signed = if is_inside { -distance } else { distance };
-        self.0 = Some((*point, signed));
-        band(signed)
-    }
-}
-
 impl Painter<'_> {
     pub fn paint(&self, met: &Met, point: &Vec3, memory: &mut Memory) -> Material {
         let (colour, gloss) = match (met.who, &self.scheme) {
@@ -136,13 +56,7 @@ impl Painter<'_> {
                 let band = memory.band(design, point, *tolerance_mm);
                 (DEVIATIONS[if *shows_excess { band } else { band.min(3) }], 0.1)
             }
-            (who @ Who::Tool(_), _) if self.alarming.contains(&who) => (ALARM, 0.6),
-            (who, _) if self.alarming.contains(&who) => ([236, 168, 124], 0.3),
-            (Who::Tool(Part::Cutter), _) => ([226, 182, 74], 1.0),
-            (Who::Tool(Part::Shank), _) => ([176, 180, 186], 1.0),
-            (Who::Tool(Part::Holder), _) => ([112, 119, 130], 1.0),
-            (Who::Fixture(_), _) => ([112, 134, 160], 0.3),
-            (Who::Body(_), _) => ([170, 172, 168], 0.2),
+            (who, _) => prop_colour(who, self.alarming.contains(&who)),
         };
         Material { colour, gloss }
     }
@@ -156,17 +70,7 @@ impl Painter<'_> {
                 Key::Swatches { title: "Cut by", entries: entries.chain([(UNCUT, "uncut".into())]).collect() }
             }
             Scheme::Deviation { tolerance_mm, shows_excess, .. } => {
-                let [a, b, c] = limits_mm(*tolerance_mm).map(|limit| rounded(limit, 4));
-                let labels = [
-                    format!("gouge over {c}"),
-                    format!("to {c}"),
-                    format!("to {b}"),
-                    format!("within ±{a}"),
-                    format!("to {b}"),
-                    format!("to {c}"),
-                    format!("excess over {c}"),
-                ];
-                let entries = DEVIATIONS.into_iter().zip(labels).take(if *shows_excess { DEVIATIONS.len() } else { 3 });
+                let entries = deviation_key(*tolerance_mm).take(if *shows_excess { DEVIATIONS.len() } else { 3 });
                 Key::Swatches { title: "Deviation, mm", entries: entries.collect() }
             }
         })

@@ -7,7 +7,7 @@ use proveout_kinematics::{Bounds, Vec3};
 
 use super::camera::Camera;
 use super::canvas::Canvas;
-use super::paint::{FEED, RAPID};
+use crate::palette::{FEED, RAPID};
 
 /// Draws on some rows. `deepest` gives the depth up to which a pixel shows a line.
 pub(super) fn draw(
@@ -25,7 +25,7 @@ pub(super) fn draw(
     };
     // The most that feeds and rapids cover of each pixel, so that many short strokes are no darker than one.
     let mut covers = vec![[0.0_f32; 2]; width * rows.len()];
-    for Stroke { ends, is_rapid } in strokes {
+    for Stroke { ends, is_rapid, .. } in strokes {
         let [from, to] = ends.map(|end| camera.project(&end));
         let travel = to - from;
         let Some([first, last]) = strip.clip(&from, &travel) else { continue };

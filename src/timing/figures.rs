@@ -1,11 +1,13 @@
 //! A job's time and where it goes, as reports give it.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
+use crate::notation::tool_label;
 use crate::report::rounded;
 
 /// The parts add up to `seconds`.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Breakdown {
     pub seconds: f64,
@@ -66,7 +68,7 @@ impl Breakdown {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Time {
     /// With the machine's dynamics, tool changes and dwells.
@@ -82,7 +84,7 @@ pub struct Time {
     pub air_seconds: Option<f64>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ToolTime {
     pub number: Option<u32>,
@@ -100,12 +102,11 @@ pub struct ToolTime {
 
 impl ToolTime {
     pub(crate) fn label(&self) -> String {
-        let words: Vec<String> = self.number.map(|it| format!("T{it}")).into_iter().chain(self.name.clone()).collect();
-        if words.is_empty() { "no tool".into() } else { words.join(" ") }
+        tool_label(self.number, self.name.as_deref())
     }
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct OperationTime {
     /// The heading or comment that it runs under, and where that stands.

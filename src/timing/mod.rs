@@ -187,7 +187,7 @@ pub(crate) struct PieceTime {
 }
 
 fn time_by_piece(job: &Job, operations: &[OperationTime]) -> Vec<PieceTime> {
-    let pieces = job.dialect.pieces(&job.program);
+    let pieces = job.dialect().pieces(job.program());
     let runs = operations.chunk_by(|a, b| a.line == b.line).filter_map(|run| {
         let (line, name) = pieces[pieces.binary_search_by_key(&run[0].line?, |piece| piece.0).ok()?].clone();
         let mut time = Breakdown::default();
@@ -215,7 +215,7 @@ pub(crate) fn time(path: &Path, overrides: &Overrides) -> Timed {
             let wording = Wording::new(&job, &record);
             let times = timer.times(&record, &[]);
             timed = Timed {
-                dialect: Some(job.dialect.to_string()),
+                dialect: Some(job.dialect().to_string()),
                 machine: Some(job.setup.machine().name.clone()),
                 error,
                 time_by_piece: time_by_piece(&job, &times.time_by_operation),

@@ -106,6 +106,7 @@ impl Control<'_> {
             self.path.finish(&mut self.driver)?;
         }
         let (frame, from) = (self.state.job_from_program(), self.here);
+        self.driver.show_datum(&frame);
         let mut to = if is_level { self.programmed_point(&frame) } else { from };
         if let Some(below_mm) = parks {
             to.z = self.driver.position().z + self.driver.headroom_mm() - below_mm;

@@ -22,6 +22,7 @@ use crate::contour::{Arc, Element, Rate, SAME_POINT_MM, Style};
 use crate::fault::{Blame, Fault, Outcome};
 use crate::remarks::ToolRemarks;
 use crate::tools::Magazine;
+use crate::transform::Transform;
 use crate::{Listener, Settings, SourceFile, ToolData};
 pub(crate) use outlets::Outlet;
 use pacing::{Headings, Piece};
@@ -119,6 +120,11 @@ impl<'a> Driver<'a> {
             self.listener.assumed(source, &message);
             self.assumed.insert(message);
         }
+    }
+
+    /// Tells where the program's coordinates now count from. It changes no move.
+    pub fn show_datum(&mut self, working_from_programmed: &Transform) {
+        self.listener.datum_set(&self.job_from_working.then(&working_from_programmed.frame()));
     }
 
     pub fn machine(&self) -> &Machine {

@@ -15,11 +15,11 @@ use std::sync::Arc;
 
 use proveout_kinematics::Setup;
 
-use crate::dialect::FrontEnd;
+use crate::dialect::{FrontEnd, run_steps};
 use crate::driver::Driver;
 use crate::fault::Outcome;
 use crate::gcode::flow::Call;
-use crate::gcode::{self, Control, Flavour, run_steps, tape};
+use crate::gcode::{self, Control, Flavour, tape};
 use crate::scanner::Scanner;
 use crate::{Listener, Settings, SourceFile, Survey, Units};
 

@@ -15,14 +15,7 @@ pub(super) const GRAMMAR: Grammar = Grammar {
     ranks: &[
         &[("OR", Operator::BITS_OR)],
         &[("AND", Operator::BITS_AND), ("XOR", Operator::BITS_XOR)],
-        &[
-            ("EQ", Operator::EQUAL),
-            ("NE", Operator::UNEQUAL),
-            ("GT", Operator::ABOVE),
-            ("GE", Operator::AT_LEAST),
-            ("LT", Operator::BELOW),
-            ("LE", Operator::AT_MOST),
-        ],
+        Operator::COMPARISONS,
         &[Operator::PLUS, Operator::MINUS],
         &[Operator::TIMES, Operator::OVER],
         &[("EXP", Operator::Of(f64::powf)), ("MOD", Operator::Dividing(remainder))],

@@ -11,14 +11,7 @@ const AWAY_FROM_ZERO: Function = Function::Of(|value| settled(value).abs().ceil(
 pub(super) const MACRO_B: Grammar = Grammar {
     brackets: ["[", "]"],
     ranks: &[
-        &[
-            ("EQ", Operator::EQUAL),
-            ("NE", Operator::UNEQUAL),
-            ("GT", Operator::ABOVE),
-            ("GE", Operator::AT_LEAST),
-            ("LT", Operator::BELOW),
-            ("LE", Operator::AT_MOST),
-        ],
+        Operator::COMPARISONS,
         &[Operator::PLUS, Operator::MINUS, ("OR", Operator::BITS_OR), ("XOR", Operator::BITS_XOR)],
         &[
             Operator::TIMES,

@@ -35,7 +35,7 @@ use std::sync::Arc;
 
 use proveout_kinematics::{Axes, Setup};
 
-use crate::dialect::FrontEnd;
+use crate::dialect::{FrontEnd, run_steps};
 use crate::driver::Driver;
 use crate::fault::{Fault, Outcome};
 use crate::scanner::Scanner;
@@ -84,12 +84,6 @@ impl FrontEnd for Flavour {
         // What waits for look-ahead is run after a fault too. A fault in it lies earlier.
         control.finish_path(ran.is_ok()).and(ran)
     }
-}
-
-/// `step` returns whether the program goes on.
-pub(crate) fn run_steps(mut step: impl FnMut() -> Outcome<bool>) -> Outcome {
-    while step()? {}
-    Ok(())
 }
 
 /// A block whose modes are set, and whose move is still to come.

@@ -76,6 +76,7 @@ impl Control<'_> {
         own.whole = Transform::new(turn, origin + turn * shift.main()).after(&own.inner);
         own.extras = zero + shift;
         self.here = own.programmed_axes(&working);
+        self.driver.show_datum(&own.whole);
     }
 
     /// The block's X, Y and Z, or else those of a point.

@@ -67,6 +67,7 @@ impl Control<'_> {
         let working = self.datum.transform().working(&self.here);
         let result = change(&mut self.datum);
         self.datum.refresh();
+        self.driver.show_datum(self.datum.transform());
         self.here = self.datum.transform().programmed(&working);
         result
     }
@@ -197,6 +198,7 @@ impl Control<'_> {
                 control.driver.assume(source, message);
             }
             control.driver.job_from_working = control.datum.frame();
+            control.driver.show_datum(control.datum.transform());
             Ok(())
         })
     }

@@ -34,10 +34,10 @@ use std::sync::Arc;
 use proveout_kinematics::{AxisName, CodeKind, Setup, Shape, Source, Vec3};
 
 use crate::contour::{Contour, Plane};
-use crate::dialect::FrontEnd;
+use crate::dialect::{FrontEnd, run_steps};
 use crate::driver::Driver;
 use crate::fault::{Fault, Outcome};
-use crate::gcode::run_steps;
+
 use crate::scanner::Scanner;
 use crate::{Listener, Settings, SourceFile, Survey, Units};
 pub(crate) use blank::blank;

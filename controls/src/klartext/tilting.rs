@@ -129,6 +129,7 @@ impl Control<'_> {
     fn apply_tilt(&mut self, tilt: Option<Mat3>, relative: bool, axes: &Axes) {
         self.datum.set_tilt(tilt, relative);
         self.driver.job_from_working = self.datum.frame();
+        self.driver.show_datum(self.datum.transform());
         self.driver.set_reference(if tilt.is_some() { *axes } else { Axes::default() });
         self.rotary.counts_offset = false;
         for (number, name) in (COMPUTED_A..).zip(AxisName::ROTARY) {

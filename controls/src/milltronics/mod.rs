@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use proveout_kinematics::Setup;
 
-use crate::dialect::FrontEnd;
+use crate::dialect::{FrontEnd, run_steps};
 use crate::driver::Driver;
 use crate::fault::Outcome;
-use crate::gcode::{Control, Flavour, run_steps, survey, telling_lines};
+use crate::gcode::{Control, Flavour, survey, telling_lines};
 use crate::remarks::pattern;
 use crate::{Listener, Settings, SourceFile, Survey, Units};
 use parameters::Parameters;

@@ -5,6 +5,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use proveout_kinematics::{LARGEST_MM, finite, positive};
+use schemars::JsonSchema;
 use serde::de::value::SeqAccessDeserializer;
 use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
@@ -13,7 +14,7 @@ use super::formula::{Formula, PARAMETERS};
 use super::{dxf, solid};
 use crate::SourceFile;
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct Catalogue {
     pub profile: Vec<Profile>,
@@ -22,7 +23,7 @@ pub struct Catalogue {
     pub model: Vec<Model>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Profile {
     pub(super) name: String,
@@ -31,7 +32,8 @@ pub struct Profile {
     pub(super) invalid: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[schemars(untagged)]
 pub enum Section {
     /// Closed loops of Y and Z, which nest by the even-odd rule.
     Loops(Vec<Vec<[f64; 2]>>),
@@ -39,7 +41,7 @@ pub enum Section {
     File(PathBuf),
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Operation {
     pub(super) name: String,
@@ -56,7 +58,7 @@ pub struct Operation {
     pub(super) invalid: bool,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Step {
     pub x: Option<Formula>,
@@ -65,11 +67,12 @@ pub(super) struct Step {
     pub cw: Option<Formula>,
     pub ccw: Option<Formula>,
     #[serde(default, deserialize_with = "positive")]
+    #[schemars(extend("exclusiveMinimum" = 0))]
     pub f: Option<f64>,
     pub dwell: Option<f64>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Group {
     pub(super) name: String,
@@ -79,7 +82,7 @@ pub struct Group {
     pub(super) ordered: bool,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Member {
     pub name: String,
@@ -87,7 +90,7 @@ pub(super) struct Member {
     pub x: Formula,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub struct Model {
     pub(super) name: String,
@@ -97,11 +100,11 @@ pub struct Model {
     pub(super) operations: Vec<Row>,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
+#[derive(Clone, Copy, Debug, Deserialize, JsonSchema)]
 #[serde(transparent)]
 pub(super) struct Range(#[serde(deserialize_with = "finite")] pub [f64; 2]);
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Row {
     pub name: String,

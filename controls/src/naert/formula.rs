@@ -3,6 +3,7 @@
 use std::fmt;
 
 use proveout_kinematics::{LARGEST_MM, Source};
+use schemars::JsonSchema;
 use serde::de::{self, Visitor};
 use serde::{Deserialize, Deserializer};
 
@@ -29,7 +30,8 @@ const GRAMMAR: Grammar =
 const FORMS: Grammar =
     Grammar { ranks: &[COMPARISONS, SUMS, &[("*", Operator::PLUS.1), ("/", Operator::PLUS.1)]], ..GRAMMAR };
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, JsonSchema)]
+#[schemars(extend("type" = ["number", "string"]))]
 pub(super) struct Formula(String);
 
 struct Variables<'a>(&'a [&'a str], &'a [f64]);

@@ -112,6 +112,7 @@ impl Series10<'_> {
         // A wrap adds the origin itself, to the real axes.
         let shift = if self.wrap.is_some() { Vec3::zeros() } else { own.origin.main() + tilt.origin };
         own.whole = Transform::new(tilt.turn * linear, shift);
+        driver.show_datum(&own.whole);
     }
 
     pub(super) fn plane(&self, source: Source) -> Outcome<Plane> {

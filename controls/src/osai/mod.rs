@@ -21,10 +21,10 @@ use std::sync::Arc;
 
 use proveout_kinematics::{Setup, Source};
 
-use crate::dialect::FrontEnd;
+use crate::dialect::{FrontEnd, run_steps};
 use crate::driver::Driver;
 use crate::fault::Outcome;
-use crate::gcode::{self, Control, Flavour, run_steps, tape};
+use crate::gcode::{self, Control, Flavour, tape};
 use crate::scanner::Scanner;
 use crate::{Listener, Settings, SourceFile, Survey, Units};
 

@@ -21,7 +21,7 @@ use std::ops::Range;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use crate::backend::{Backend, Marks};
+use crate::backend::{Backend, Marks, Progress};
 use crate::solid::{Role, Sweep};
 use crate::stock::Stock;
 use crate::stock::grid::{TILE, across};
@@ -98,7 +98,7 @@ impl Backend for Cpu {
         stock: &mut Stock,
         sweeps: Range<usize>,
         marks: &mut Marks,
-        progress: &dyn Fn(usize),
+        progress: Progress<usize>,
     ) -> Result<(), String> {
         let covers = marks.covers(&stock.solids);
         let forests = Forest::of(&stock.sweeps, sweeps.clone(), &covers);
@@ -140,7 +140,7 @@ impl Backend for Cpu {
                 tile.into_iter().for_each(|tile| stock.put(number, tile));
                 found.0.into_iter().for_each(|(slot, mark)| marks.raise(slot, mark));
             }
-            progress(sweeps.len() * (order.len() - later.len()) / order.len());
+            progress(sweeps.len() * (order.len() - later.len()) / order.len())?;
             (rest, wave_size) = (later, wave_size.saturating_mul(WAVE_GROWTH).min(LARGEST_WAVE));
         }
         Ok(())

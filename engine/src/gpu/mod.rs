@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use proveout_shaders::{self as shaders, MOST_TILES_PER_PASS, NEEDS_ORDER, OUT_OF_SLOTS, TILE};
 
-use crate::backend::{Backend, Mark, Marks};
+use crate::backend::{Backend, Mark, Marks, Progress};
 use crate::stock::Stock;
 use crate::stock::grid::across;
 use device::Device;
@@ -245,11 +245,10 @@ impl Backend for Gpu {
         stock: &mut Stock,
         sweeps: Range<usize>,
         marks: &mut Marks,
-        progress: &dyn Fn(usize),
+        progress: Progress<usize>,
     ) -> Result<(), String> {
         self.in_parts(stock, sweeps.clone(), MOST_SWEEPS_PER_WALK, None, marks)?;
-        progress(sweeps.len());
-        Ok(())
+        progress(sweeps.len())
     }
 
     fn start(&mut self) {

@@ -81,10 +81,7 @@ impl Blank {
 
     pub fn tile(&self, grid: &Grid, number: usize) -> Tile {
         let id = grid.tile_id(number);
-        if let Volume::Box(bounds) = &self.volume {
-            return box_tile(bounds, grid, id);
-        }
-        let mut tile = Draft::default();
+        let mut spans = Vec::new();
         let mut add = |ray: [usize; 2], [start, end]: [(f64, u32); 2]| {
             let span = Span {
                 start: start.0 as f32,
@@ -93,12 +90,12 @@ impl Blank {
                 end_by: end.1 | BLANK_FACE,
             };
             if span.end - span.start > SLIVER_MM {
-                tile.push(ray, span);
+                spans.push((ray, span));
             }
         };
         let through = |ray: [usize; 2]| grid.in_job(&grid.point(id, ray, 0.0));
         match &self.volume {
-            Volume::Box(_) => {}
+            Volume::Box(bounds) => return box_tile(bounds, grid, id),
             Volume::Cylinder(cylinder) => {
                 let chords = rays().filter_map(|ray| Some((ray, cylinder_chord(cylinder, &through(ray), id.along)?)));
                 chords.for_each(|(ray, ends)| add(ray, ends));
@@ -112,6 +109,8 @@ impl Blank {
                 }
             }
         }
+        let mut tile = Draft::default();
+        spans.into_iter().for_each(|(ray, span)| tile.push(ray, span));
         tile.to_tile()
     }
 

@@ -8,12 +8,12 @@ mod volume;
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use proveout_kinematics::Bounds;
+use proveout_kinematics::{Bounds, Vec3};
 
 use crate::solid::{Solid, Sweep, Vec3f};
 pub(crate) use blank::Blank;
 pub use blank::Volume;
-use grid::Grid;
+use grid::{Grid, TILE, across};
 use tile::{BLANK_FACE, Tile};
 
 /// Finer than this, the nudge that keeps rays off walls would leave the cell.
@@ -78,6 +78,32 @@ impl Stock {
         self.removed.fill(OnceLock::new());
         self.solids.clear();
         self.sweeps.clear();
+    }
+
+    /// Back to an earlier state. The sweeps that its tiles name must still be there.
+    pub(crate) fn restore(&mut self, tiles: &[Option<Tile>]) {
+        self.tiles.clone_from_slice(tiles);
+        self.removed.fill(OnceLock::new());
+    }
+
+    /// The step that cut the surface at a point of the job. `None` on a face of the blank, and off the surface.
+    pub fn step_that_cut(&self, point: &Vec3) -> Option<usize> {
+        let (grid, point) = (&self.grid, (point - self.grid.origin_in_job).cast::<f32>());
+        let nearest_end = |along: usize| {
+            let ray =
+                across(along).map(|axis| (grid.index(axis, point[axis]).round() as usize).min(grid.counts[axis] - 1));
+            let (number, own) = (grid.tile_of(along, ray), ray.map(|index| index % TILE));
+            let tile = self.tile(number);
+            let ends = tile.spans(own).flat_map(|span| [(span.start, span.start_by), (span.end, span.end_by)]);
+            let gaps = ends.map(|(at, made_by)| ((grid.point(grid.tile_id(number), own, at) - point).norm(), made_by));
+            gaps.min_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        let (gap, made_by) = (0..3).filter_map(nearest_end).min_by(|a, b| a.0.total_cmp(&b.0))?;
+        (gap < 2.0 * grid.pitch && made_by & BLANK_FACE == 0).then(|| self.sweeps[made_by as usize].step as usize)
+    }
+
+    pub fn pitch_mm(&self) -> f64 {
+        self.grid.pitch.into()
     }
 
     pub(crate) fn put(&mut self, number: usize, tile: Tile) {

@@ -3,6 +3,8 @@
 //! Rays are grouped in *packets* of 4 × 4, one to a vector lane. A packet has as many *layers* as its busiest ray
 //! has spans. Spans lie in no order, and a free slot is a span that ends before it starts.
 
+use std::sync::Arc;
+
 pub(crate) use proveout_shaders::Span;
 
 use super::grid::TILE;
@@ -27,12 +29,12 @@ pub(crate) struct Layer {
     pub end_by: [u32; LANES],
 }
 
-/// As it is stored: in one piece.
+/// As it is stored: in one piece, which copies share.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tile {
-    layers: Box<[Layer]>,
+    layers: Arc<Vec<Layer>>,
     /// Where each packet's layers start.
-    firsts: Box<[u32; PACKETS + 1]>,
+    firsts: Arc<[u32; PACKETS + 1]>,
 }
 
 /// A tile that can change. Clearing it keeps its memory.
@@ -85,12 +87,13 @@ pub(crate) fn rays() -> impl Iterator<Item = [usize; 2]> {
 impl Tile {
     /// `fill` appends each packet's layers in turn. `count` is about how many there are in all.
     pub fn new(count: usize, mut fill: impl FnMut(usize, &mut Vec<Layer>)) -> Self {
-        let (mut layers, mut firsts) = (Vec::with_capacity(count), Box::new([0; PACKETS + 1]));
+        let (mut layers, mut firsts) = (Vec::with_capacity(count), [0; PACKETS + 1]);
         for packet in 0..PACKETS {
             fill(packet, &mut layers);
             firsts[packet + 1] = layers.len() as u32;
         }
-        Self { layers: layers.into(), firsts }
+        layers.shrink_to_fit();
+        Self { layers: layers.into(), firsts: firsts.into() }
     }
 
     pub fn layers(&self, packet: usize) -> &[Layer] {

@@ -144,7 +144,7 @@ impl<'a> Hermite<'a> {
     }
 
     /// For each span that crosses a wall between two points, the nearer of them. Counting it as inside keeps the wall.
-    pub fn thin_wall_points(&self) -> Vec<Point> {
+    pub fn thin_wall_points(&self, is_wanted: impl Fn(usize) -> bool + Sync) -> Vec<Point> {
         let (stock, grid) = (self.stock, &self.stock.grid);
         let of_tile = |number: usize| {
             let (id, tile, mut points) = (grid.tile_id(number), stock.tile(number), Vec::new());
@@ -170,7 +170,7 @@ impl<'a> Hermite<'a> {
             }
             points
         };
-        let numbers = (0..stock.tiles.len()).into_par_iter();
+        let numbers = (0..stock.tiles.len()).into_par_iter().filter(|&number| is_wanted(number));
         numbers.filter(|&number| !self.is_box || stock.tiles[number].is_some()).flat_map_iter(of_tile).collect()
     }
 }

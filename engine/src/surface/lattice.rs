@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::hermite::{Hermite, Point};
 use crate::solid::Vec3f;
-use crate::stock::grid::across;
+use crate::stock::grid::{Grid, across};
 
 /// Of a tower and of a plate, in cells.
 pub(super) const SIDE: i32 = 16;
@@ -117,17 +117,38 @@ pub(super) struct Lattice<'a> {
 }
 
 impl<'a> Lattice<'a> {
-    pub fn new(hermite: Hermite<'a>) -> Self {
-        let counts = [0, 1].map(|axis| hermite.stock.grid.counts[axis] as i32 / SIDE + 1);
+    pub fn towers_of(grid: &Grid) -> [i32; 2] {
+        [0, 1].map(|axis| grid.counts[axis] as i32 / SIDE + 1)
+    }
+
+    /// Enough of it to contour some squares of towers, each given by its first tower.
+    pub fn new(hermite: Hermite<'a>, firsts: &[[i32; 2]], width: i32) -> Self {
+        let (grid, counts) = (&hermite.stock.grid, Self::towers_of(&hermite.stock.grid));
+        let mut has_tower = vec![false; (counts[0] * counts[1]) as usize];
+        let mut has_tile = vec![false; grid.tile_count()];
+        for first in firsts {
+            let [columns, rows] = [0, 1].map(|axis| (first[axis] - 1).max(0)..counts[axis].min(first[axis] + width));
+            for row in rows {
+                columns.clone().for_each(|column| has_tower[(row * counts[0] + column) as usize] = true);
+            }
+            let corner = |towers: i32, cells: i32, z: i32| {
+                hermite.position([(first[0] + towers) * SIDE + cells, (first[1] + towers) * SIDE + cells, z])
+            };
+            let reach = [corner(-1, -4, 0), corner(width, 4, grid.counts[2] as i32 + 1)];
+            grid.tiles_through(&reach, |tile| has_tile[tile] = true);
+        }
         let mut thin_walls: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for point in hermite.thin_wall_points() {
+        for point in hermite.thin_wall_points(|tile| has_tile[tile]) {
             let [columns, rows] = [0, 1].map(|axis| (point[axis] - 2).max(0) / SIDE..=(point[axis] + 1) / SIDE);
             for row in rows {
                 columns.clone().for_each(|column| thin_walls.entry([column, row]).or_default().push(point));
             }
         }
         let mut lattice = Self { hermite, counts, towers: Vec::new(), thin_walls };
-        let survey = |signs: &mut Signs, index: i32| lattice.survey([index % counts[0], index / counts[0]], signs);
+        let survey = |signs: &mut Signs, index: i32| match has_tower[index as usize] {
+            true => lattice.survey([index % counts[0], index / counts[0]], signs),
+            false => Tower::default(),
+        };
         lattice.towers = (0..counts[0] * counts[1]).into_par_iter().map_init(Signs::default, survey).collect();
         lattice
     }

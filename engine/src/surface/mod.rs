@@ -7,6 +7,7 @@
 //!
 //! The squares depend on the grid alone, so the threads do not change the result.
 
+mod columns;
 mod contour;
 mod eights;
 mod fan;
@@ -15,6 +16,7 @@ mod lattice;
 mod merge;
 mod patches;
 mod piece;
+mod solids;
 mod step;
 mod vertex;
 
@@ -24,6 +26,7 @@ use rustc_hash::FxHashSet;
 
 use crate::path::Path;
 use crate::stock::Stock;
+pub use columns::Columns;
 use hermite::{Hermite, Labeller};
 use lattice::{Lattice, SIDE};
 use piece::Piece;
@@ -35,9 +38,8 @@ pub type Triangle = [Vec3; 3];
 const BRANCHES: i32 = 4;
 const TRIANGLES_PER_BATCH: usize = 1 << 14;
 
-/// A closed mesh in which every edge has two triangles.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
+/// Of a whole stock, it is closed: every edge has two triangles.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Surface {
     /// In the job frame. No two are equal, nor are they [`in_metres`].
     pub vertices_mm: Vec<[f32; 3]>,
@@ -63,29 +65,35 @@ impl Stock {
 
     /// The surface, with the faces of different tools kept apart. `path` is the one that cut this stock.
     pub fn surface_by_tool(&self, path: &Path) -> Surface {
+        self.labelled_surface(&self.tool_labels(path))
+    }
+
+    fn tool_labels(&self, path: &Path) -> impl Fn(Option<usize>) -> u32 + Sync {
         let tool = |sweep: usize| path.steps.get(self.sweeps[sweep].step as usize)?.tool;
-        self.labelled_surface(&|sweep| sweep.and_then(tool).map_or(0, |tool| u32::from(tool) + 1))
+        move |sweep| sweep.and_then(tool).map_or(0, |tool| u32::from(tool) + 1)
     }
 
     fn labelled_surface(&self, label: Labeller) -> Surface {
-        let lattice = Lattice::new(Hermite::new(self, label));
         // Wider than the lattice, so that the last piece has no seam.
         let mut towers = BRANCHES;
-        while towers <= lattice.counts[0].max(lattice.counts[1]) {
+        while Lattice::towers_of(&self.grid).iter().any(|&count| towers <= count) {
             towers *= BRANCHES;
         }
-        let Piece { vertices, faces, .. } = piece(&lattice, [0, 0], towers);
+        let lattice = Lattice::new(Hermite::new(self, label), &[[0, 0]], towers);
+        let mut surface = self.surface_of(&piece(&lattice, [0, 0], towers));
         // Readers join the corners of an STL file by position, so rounding must not make two into one.
-        let mut taken = FxHashSet::with_capacity_and_hasher(vertices.len(), Default::default());
-        let rounded = vertices.iter().map(|vertex| {
-            let mut at: [f32; 3] = self.grid.in_job(&vertex.at).cast::<f32>().into();
-            while !taken.insert(in_metres(at).map(f32::to_bits)) {
-                at = at.map(|part| part + (part.abs() * f32::EPSILON).max(1e-5));
+        let mut taken = FxHashSet::with_capacity_and_hasher(surface.vertices_mm.len(), Default::default());
+        for at in &mut surface.vertices_mm {
+            while !taken.insert(in_metres(*at).map(f32::to_bits)) {
+                *at = at.map(|part| part + (part.abs() * f32::EPSILON).max(1e-5));
             }
-            at
-        });
+        }
+        surface
+    }
+
+    fn surface_of(&self, Piece { vertices, faces, .. }: &Piece) -> Surface {
         Surface {
-            vertices_mm: rounded.collect(),
+            vertices_mm: vertices.iter().map(|vertex| self.grid.in_job(&vertex.at).cast::<f32>().into()).collect(),
             triangles: faces.iter().map(|face| face.corners).collect(),
             tools: faces.iter().map(|face| face.label.checked_sub(1).map(|tool| tool as u16)).collect(),
         }

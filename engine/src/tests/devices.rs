@@ -76,7 +76,7 @@ fn a_stock_spreads_over_many_bindings() {
     let (job, mut gpu) = (comb(40), Gpu::open(true).unwrap());
     gpu.limit_pages(1 << 20);
     let mut stock = job.stock();
-    simulate_on(&job.scene, &job.path, &mut stock, Some(&mut gpu), None, &|_| {}).unwrap();
+    simulate_on(&job.scene, &job.path, &mut stock, Some(&mut gpu), None, &|_| Ok(())).unwrap();
     assert!(gpu.page_count() > 2);
     assert_eq!(share_apart(&stock, &Rig::cpu().run(&job).0), 0.0);
 }
@@ -98,8 +98,9 @@ fn a_failed_device_is_named_and_auto_finishes_on_the_cpu() {
             }
             let progress = |_| {
                 if unplugs {
-                    unplug()
+                    unplug();
                 }
+                Ok(())
             };
             match simulate_on(
                 &job.scene,

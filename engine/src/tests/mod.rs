@@ -39,7 +39,7 @@ impl Rig {
 
     pub fn run(&mut self, job: &Job) -> (Stock, Simulation) {
         let mut stock = job.stock();
-        let simulation = simulate_on(&job.scene, &job.path, &mut stock, Some(&mut *self.0), None, &|_| {}).unwrap();
+        let simulation = simulate_on(&job.scene, &job.path, &mut stock, Some(&mut *self.0), None, &|_| Ok(())).unwrap();
         (stock, simulation)
     }
 

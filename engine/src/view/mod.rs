@@ -11,7 +11,9 @@ mod ends;
 mod facets;
 mod occupancy;
 mod props;
+mod replay;
 mod timeline;
+mod visits;
 mod walk;
 
 use proveout_kinematics::{Bounds, Vec3};
@@ -19,7 +21,9 @@ use proveout_kinematics::{Bounds, Vec3};
 pub use caster::{Caster, StockView};
 pub use facets::Facets;
 pub use props::Prop;
-pub use timeline::{Instant, Replay, Stroke};
+pub use replay::Replay;
+pub use timeline::{Instant, Stroke};
+pub use visits::Visits;
 
 /// In the job frame.
 #[derive(Clone, Copy, Debug)]

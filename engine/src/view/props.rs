@@ -55,9 +55,7 @@ fn gap(form: &Form, point: &Vec3) -> (f64, Vec3) {
 
 impl Prop {
     fn new(who: Who, shape: Shape, own: Bounds, job_from_own: Frame) -> Self {
-        let corner =
-            |bits: usize| Vec3::from_fn(|axis, _| if bits >> axis & 1 == 0 { own.min[axis] } else { own.max[axis] });
-        let bounds = Bounds::around((0..8).map(|bits| job_from_own.place(&corner(bits))));
+        let bounds = Bounds::around(own.corners().map(|corner| job_from_own.place(&corner)));
         Self { who, bounds, reach: bounds.grown(&Vec3::repeat(10.0 * ON_SURFACE_MM)), shape, job_from_own }
     }
 
@@ -87,7 +85,7 @@ impl Prop {
     }
 
     pub fn body(scene: &Scene, path: &Path, instant: Instant, index: usize) -> Self {
-        let axes = if instant.step == 0 { path.axes(0) } else { path.axes_at(instant.step, instant.share) };
+        let axes = path.axes_of(instant);
         let body = &scene.bodies[index];
         Self::of_volume(Who::Body(index), &body.volume, scene.setup.job_from_link(&axes, body.link))
     }

@@ -1,12 +1,12 @@
-//! The job at any instant.
+//! Instants of a job, and the way from one to another.
 
-use proveout_kinematics::{Pose, Source, Vec3};
+use std::ops::Range;
+
+use proveout_kinematics::{Axes, Pose, Source, Vec3};
 
 use crate::finding::Moment;
-use crate::path::{Action, Path, Step};
+use crate::path::{Action, Path};
 use crate::scene::Scene;
-use crate::simulation::cut_steps;
-use crate::stock::Stock;
 
 /// A share of the way through a step of the path.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -16,7 +16,10 @@ pub struct Instant {
 }
 
 impl Instant {
-    fn after(step: usize) -> Self {
+    /// The first step only puts the tool in its place.
+    pub const START: Self = Self::after(0);
+
+    pub const fn after(step: usize) -> Self {
         Self { step, share: 1.0 }
     }
 }
@@ -26,6 +29,7 @@ impl Instant {
 pub struct Stroke {
     pub ends: [Vec3; 2],
     pub is_rapid: bool,
+    pub step: usize,
 }
 
 impl Path {
@@ -49,6 +53,57 @@ impl Path {
     /// From the program's start.
     pub fn seconds_at(&self, Instant { step, share }: Instant) -> f64 {
         self.times.get(step).map_or(0.0, |[start, end]| start + (end - start) * share)
+    }
+
+    pub fn axes_of(&self, Instant { step, share }: Instant) -> Axes {
+        match self.steps.get(step) {
+            None => Axes::default(),
+            Some(own) if own.action == Action::Place => self.axes(step),
+            Some(_) => self.axes_at(step, share),
+        }
+    }
+
+    /// While the machine waits, that is the end of the step before.
+    pub fn instant_at(&self, seconds: f64) -> Instant {
+        let begun = self.times.partition_point(|[start, _]| *start < seconds);
+        let Some(step) = begun.checked_sub(1) else { return Instant::START };
+        let [start, end] = self.times[step];
+        Instant { step, share: ((seconds - start) / (end - start)).min(1.0) }
+    }
+
+    /// This instant, and the same one in the steps that other spindles make at once.
+    pub fn simultaneous(&self, instant: Instant) -> impl Iterator<Item = Instant> {
+        let time = self.times.get(instant.step).filter(|[start, end]| end > start);
+        let is_near = move |step: &usize| time.is_some_and(|time| self.times[*step][0] == time[0]);
+        let earlier = (0..instant.step).rev().take_while(is_near).filter(move |&step| self.times.get(step) == time);
+        [instant].into_iter().chain(earlier.map(move |step| Instant { step, ..instant }))
+    }
+
+    /// The first end of a block after an instant.
+    pub fn next_block(&self, from: Instant) -> Instant {
+        let next = self.moving(from.step + usize::from(from.share >= 1.0)..self.len()).next();
+        next.map_or(self.end(), |step| self.end_of_block(step))
+    }
+
+    /// The end of the block before that of an instant.
+    pub fn previous_block(&self, from: Instant) -> Instant {
+        let block = self.steps.get(from.step).map(|own| own.block);
+        let earlier = self.steps[..from.step].iter().rposition(|it| Some(it.block) != block);
+        earlier.map_or(Instant::START, Instant::after)
+    }
+
+    /// The runs of steps of the first spindle's tools. Those of other spindles lie within them.
+    pub fn tool_runs(&self) -> Vec<(Option<usize>, Range<usize>)> {
+        let (mut runs, mut seconds) = (Vec::<(Option<usize>, Range<usize>)>::new(), 0.0);
+        for (tool, steps) in self.by_tool() {
+            let (tool, end) = (tool.map(usize::from), self.seconds_at(Instant::after(steps.end - 1)));
+            match runs.last_mut() {
+                Some(last) if last.0 == tool || end <= seconds => last.1.end = steps.end,
+                _ => runs.push((tool, steps)),
+            }
+            seconds = end;
+        }
+        runs
     }
 
     /// When a line has run for the first time. For one that does not move, just before the next one below it that does.
@@ -113,7 +168,11 @@ impl Path {
     pub fn strokes(&self, until: Instant) -> impl Iterator<Item = Stroke> {
         self.moving(0..self.len().min(until.step + 1)).map(move |step| {
             let to = if step == until.step { self.pose_at(step, until.share) } else { self.steps[step].to };
-            Stroke { ends: [self.steps[step - 1].to.tip, to.tip], is_rapid: self.steps[step].action == Action::Rapid }
+            Stroke {
+                ends: [self.steps[step - 1].to.tip, to.tip],
+                is_rapid: self.steps[step].action == Action::Rapid,
+                step,
+            }
         })
     }
 
@@ -126,43 +185,5 @@ impl Path {
             tools.extend(tool.map(usize::from).filter(|tool| !tools.contains(tool) && steps.into_iter().any(feeds)));
         }
         tools
-    }
-}
-
-/// Cuts a job again, to show its stock on the way. Going forward costs only the steps in between.
-pub struct Replay<'a> {
-    scene: &'a Scene,
-    path: &'a Path,
-    stock: Stock,
-    reached: Option<Instant>,
-}
-
-impl<'a> Replay<'a> {
-    /// From the blank of another stock, with rays `coarser` times as far apart.
-    pub fn new(scene: &'a Scene, path: &'a Path, like: &Stock, coarser: f64) -> Result<Self, String> {
-        let stock = Stock::new(like.blank.volume.clone(), (f64::from(like.grid.pitch) * coarser * 1e6).round() / 1e6)?;
-        Ok(Self { scene, path, stock, reached: None })
-    }
-
-    pub fn seek(&mut self, instant: Instant) -> Result<&Stock, String> {
-        if self.reached.is_some_and(|reached| reached > instant) {
-            self.stock.reset();
-            self.reached = None;
-        }
-        let whole = |it: Instant| self.path.len().min(it.step + usize::from(it.share >= 1.0));
-        let (first, end) = (self.reached.map_or(0, whole), whole(instant));
-        // Tool by tool, so that a face which two tools reach always belongs to the first.
-        for (_, steps) in self.path.by_tool().filter(|(_, steps)| steps.start < end && steps.end > first) {
-            cut_steps(self.scene, self.path, &mut self.stock, steps.start.max(first)..steps.end.min(end))?;
-        }
-        if let Some(own) = self.path.steps.get(end).filter(|it| end == instant.step && it.action != Action::Place) {
-            let (mut part, known) = (Path::new(Vec::new()), self.stock.sweeps.len());
-            part.steps.push(Step { to: self.path.steps[end - 1].to, action: Action::Place, ..*own });
-            part.steps.push(Step { to: self.path.pose_at(end, instant.share), ..*own });
-            cut_steps(self.scene, &part, &mut self.stock, 0..2)?;
-            self.stock.sweeps[known..].iter_mut().for_each(|sweep| sweep.step = end as u32);
-        }
-        self.reached = Some(instant);
-        Ok(&self.stock)
     }
 }

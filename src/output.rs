@@ -10,21 +10,21 @@ use tempfile::NamedTempFile;
 use crate::Error;
 
 /// How to tell an earlier output from someone's other file.
-pub(super) struct Format {
+pub(crate) struct Format {
     extension: &'static str,
     opening: &'static [u8],
 }
 
-/// Writes a file's contents.
-pub(super) type Fill<'a> = &'a dyn Fn(&mut BufWriter<&File>) -> io::Result<()>;
-
-pub(super) const JSON: Format = Format { extension: "json", opening: b"{" };
-pub(super) const CSV: Format = Format { extension: "csv", opening: b"job," };
-pub(super) const STL: Format = Format { extension: "stl", opening: b"Proveout" };
-pub(super) const GLTF: Format = Format { extension: "glb", opening: b"glTF" };
-pub(super) const PNG: Format = Format { extension: "png", opening: b"\x89PNG" };
-pub(super) const GIF: Format = Format { extension: "gif", opening: b"GIF8" };
-pub(super) const HTML: Format = Format { extension: "html", opening: b"<!doctype html><!-- Proveout" };
+pub(crate) const JSON: Format = Format { extension: "json", opening: b"{" };
+pub(crate) const XML: Format =
+    Format { extension: "xml", opening: b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites" };
+pub(crate) const TOML: Format = Format { extension: "toml", opening: b"program" };
+pub(crate) const CSV: Format = Format { extension: "csv", opening: b"job," };
+pub(crate) const STL: Format = Format { extension: "stl", opening: b"Proveout" };
+pub(crate) const GLTF: Format = Format { extension: "glb", opening: b"glTF" };
+pub(crate) const PNG: Format = Format { extension: "png", opening: b"\x89PNG" };
+pub(crate) const GIF: Format = Format { extension: "gif", opening: b"GIF8" };
+pub(crate) const HTML: Format = Format { extension: "html", opening: b"<!doctype html><!-- Proveout" };
 
 fn starts_with(path: &Path, opening: &[u8]) -> bool {
     let mut start = vec![0; opening.len()];
@@ -37,7 +37,7 @@ fn draft_in(folder: &Path) -> io::Result<NamedTempFile> {
 }
 
 /// Never over any file.
-pub(super) fn write_new(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+pub(crate) fn write_new(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let written = draft_in(folder_of(path)).and_then(|mut draft| {
         draft.write_all(bytes)?;
         draft.persist_noclobber(path).map(|_| ()).map_err(io::Error::from)
@@ -50,29 +50,43 @@ pub(super) fn write_new(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     })
 }
 
-pub(super) fn is_standard(path: &Path) -> bool {
+/// A reader that has gone, as `head` does, is no failure.
+pub(crate) fn unless_closed(result: io::Result<()>) -> Result<(), Error> {
+    match result {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(crate) fn print(text: &str) -> Result<(), Error> {
+    unless_closed(write!(anstream::stdout(), "{text}"))
+}
+
+pub(crate) fn is_standard(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub(super) fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
+pub(crate) fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out))
 }
 
 /// To standard output, if the path is `-`.
-pub(super) fn write_or_print(
+pub(crate) fn write_or_print(
     path: &Path,
     format: Format,
     inputs: &[PathBuf],
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
     if is_standard(path) {
-        super::unless_closed(fill(&mut io::stdout().lock()))
+        unless_closed(fill(&mut io::stdout().lock()))
     } else {
         write_whole(path, format, inputs, |file| fill(file))
     }
 }
 
-pub(super) fn write_whole(
+pub(crate) fn write_whole(
     path: &Path,
     Format { extension, opening }: Format,
     inputs: &[PathBuf],
@@ -101,6 +115,10 @@ pub(super) fn write_whole(
         let folder = if is_special { std::env::temp_dir() } else { folder.to_owned() };
         fs::metadata(&folder)?;
         let mut draft = draft_in(&folder)?;
+        if let Some(old) = fs::metadata(target).ok().filter(|_| !is_special) {
+            // Not every file system has them.
+            let _ = draft.as_file().set_permissions(old.permissions());
+        }
         let mut writer = BufWriter::new(draft.as_file());
         fill(&mut writer).and_then(|()| writer.flush())?;
         drop(writer);
