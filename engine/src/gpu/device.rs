@@ -27,20 +27,24 @@ pub(super) struct Device {
     lost: Arc<AtomicBool>,
 }
 
+pub(super) fn strongest_adapter(allow_software: bool) -> Option<wgpu::Adapter> {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
+    descriptor.flags = wgpu::InstanceFlags::empty();
+    let instance = wgpu::Instance::new(descriptor.with_env());
+    let rank = |adapter: &wgpu::Adapter| match adapter.get_info().device_type {
+        DeviceType::DiscreteGpu => Some(0),
+        DeviceType::IntegratedGpu | DeviceType::VirtualGpu => Some(1),
+        DeviceType::Cpu | DeviceType::Other => allow_software.then_some(2),
+    };
+    let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
+    adapters.into_iter().filter(|adapter| rank(adapter).is_some()).min_by_key(rank)
+}
+
 impl Device {
-    /// Takes the strongest adapter, within wgpu's default limits.
+    /// Within wgpu's default limits.
     pub fn open(allow_software: bool) -> Result<Self, String> {
-        let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-        descriptor.flags = wgpu::InstanceFlags::empty();
-        let instance = wgpu::Instance::new(descriptor.with_env());
-        let rank = |adapter: &wgpu::Adapter| match adapter.get_info().device_type {
-            DeviceType::DiscreteGpu => Some(0),
-            DeviceType::IntegratedGpu | DeviceType::VirtualGpu => Some(1),
-            DeviceType::Cpu | DeviceType::Other => allow_software.then_some(2),
-        };
-        let adapters = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
-        let adapter = adapters.into_iter().filter(|adapter| rank(adapter).is_some()).min_by_key(rank);
-        let adapter = adapter.ok_or("no graphics adapter was found: install a Vulkan driver, or use --backend cpu")?;
+        let adapter = strongest_adapter(allow_software)
+            .ok_or("no graphics adapter was found: install a Vulkan driver, or use --backend cpu")?;
         let name = adapter.get_info().name;
         let (device, queue) = pollster::block_on(adapter.request_device(&wgpu::DeviceDescriptor::default()))
             .map_err(|error| format!("{name} cannot be opened ({error}): use --backend cpu"))?;

@@ -45,7 +45,7 @@ pub(crate) struct Gpu {
 
 /// Of the adapter that would be used.
 pub fn adapter_name(allow_software: bool) -> Option<String> {
-    Device::open(allow_software).ok().map(|device| device.name)
+    device::strongest_adapter(allow_software).map(|adapter| adapter.get_info().name)
 }
 
 impl Gpu {

@@ -10,10 +10,10 @@ mod stretches;
 use proveout_kinematics::{Frame, Vec3};
 use rayon::prelude::*;
 
+use crate::contacts::Contact;
 use crate::finding::Who;
 use crate::path::Path;
 use crate::scene::{Carrier, Mount, Scene};
-use crate::simulation::Contact;
 use crate::solid::{CONTACT_MM, Form, LEVEL_MM, Role, Solid};
 use crate::stock::Volume;
 use crate::tool::Part;
