@@ -6,9 +6,8 @@ use ab_glyph::{Font, FontRef, ScaleFont, point};
 
 use super::look::Rgb;
 
-static FONT: LazyLock<FontRef> = LazyLock::new(|| {
-    FontRef::try_from_slice(include_bytes!("../../assets/fonts/Inter-Medium-subset.otf")).expect("the font is built in")
-});
+static FONT: LazyLock<FontRef> =
+    LazyLock::new(|| FontRef::try_from_slice(crate::picture::FONT).expect("the font is built in"));
 
 /// A place in pixels, from the top left corner.
 pub(super) type Place = [f64; 2];

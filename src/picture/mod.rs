@@ -35,6 +35,7 @@ use paint::{Painter, Scheme};
 use sheet::Sheet;
 use stage::Stage;
 
+pub static FONT: &[u8] = include_bytes!("../../assets/fonts/Inter-Medium-subset.otf");
 /// The share of a picture that its subject fills.
 const FILLED: f64 = 0.84;
 

@@ -19,12 +19,14 @@ use proveout_kinematics::{Bounds, Frame, Machine, Source};
 
 use crate::checking::{self, Checked, Cut};
 pub use crate::cli::flags::{Flags, stage};
+pub use crate::cli::workloads::write as write_workloads;
 pub use crate::examples::Example;
 pub use crate::export::Export;
 pub use crate::modes::Mode;
 use crate::notation::tally;
 pub use crate::notation::{clock, counted, point, tool_label};
 pub use crate::palette::{FEED, RAPID, Rgb, deviation_key, mixed, prop_colour};
+pub use crate::picture::FONT;
 pub use crate::picture::look::View;
 use crate::picture::{Canvas, Studio, files, involved};
 use crate::{Breakdown, Error, Finding, Report, output, palette};

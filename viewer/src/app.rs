@@ -28,13 +28,16 @@ pub struct App {
     pub measured: Option<Vec<Vec3>>,
     /// How the last thing that was asked for went.
     pub notice: Option<Result<String, String>>,
+    /// How many times a job has finished running.
+    pub runs: usize,
     /// The scene as it was drawn.
     pub(crate) picture: Option<TextureId>,
     pub(crate) flags: Flags,
     /// Settings that the job runs with, although they are not saved.
     pub(crate) tried: Option<Form>,
     pub(crate) waker: Waker,
-    wants_fit: bool,
+    /// The camera is fitted once for each job, however often that runs.
+    is_fitted: bool,
 }
 
 impl App {
@@ -50,29 +53,25 @@ impl App {
     }
 
     pub(crate) fn run_again(&mut self) {
+        self.notice = None;
         let job = self.opening.as_ref().map(|it| &it.job).or(self.job.as_ref().map(|it| &it.session.job));
         job.cloned().into_iter().for_each(|job| self.run(job));
     }
 
     /// Flags that were given for one job do not hold for the next.
     pub(crate) fn close(&mut self) {
-        (self.job, self.opening, self.tried, self.measured, self.notice) = Default::default();
+        (self.job, self.opening, self.tried, self.measured, self.notice, self.is_fitted) = Default::default();
         self.flags = self.flags.for_another_job();
     }
 
     fn take_in(&mut self, session: Session, opening: &Opening) {
         let mut job = Job::new(session, opening.started, &self.waker);
-        let earlier = self.job.take();
-        if let (None, Some(blank)) = (earlier.as_ref().and_then(|it| it.session.blank()), job.session.blank()) {
-            self.settings.section.at_mm = blank.centre()[self.settings.section.axis];
-            (self.camera.view, self.wants_fit) = (View::USUAL, true);
-        }
         if job.session.tolerance_mm().is_none() && self.settings.colouring != Colouring::Material {
             self.settings.colouring = Colouring::Tool;
         }
-        earlier.into_iter().for_each(|earlier| job.follow(earlier));
+        self.job.take().into_iter().for_each(|earlier| job.follow(earlier));
         self.panels.program.follow_again();
-        self.job = Some(job);
+        (self.job, self.runs) = (Some(job), self.runs + 1);
     }
 
     /// Goes to a finding's moment and lights it. The camera follows if it is to be `framed`.
@@ -152,7 +151,9 @@ impl App {
         self.job.iter_mut().for_each(|job| job.ask(self.settings.colouring));
         self.scene = self.job.as_ref().map(|job| Scene::new(job, &self.settings, &self.camera)).unwrap_or_default();
         // Only now are the picture's size and the fixtures' places known.
-        if std::mem::take(&mut self.wants_fit) {
+        if let Some(blank) = self.job.as_ref().and_then(|job| job.session.blank()).filter(|_| !self.is_fitted) {
+            self.settings.section.at_mm = blank.centre()[self.settings.section.axis];
+            (self.camera.view, self.is_fitted) = (View::USUAL, true);
             self.fit_part();
             self.waker.wake();
         }

@@ -17,6 +17,7 @@ mod window;
 
 pub use app::App;
 pub use commands::Command;
+pub use job::Job;
 pub use panels::Tab;
 pub use scene::{Finish, Scene};
-pub use window::{Shared, mesh, open_window};
+pub use window::{Shared, UPLOAD_TIME, mesh, open_window};

@@ -98,6 +98,9 @@ fn props(job: &Job, settings: &Settings, camera: &Camera, world_from_job: &Frame
         };
         let is_in_the_way = matches!(who, Who::Body(_)) && sights.iter().any(blocks);
         let (colour, gloss) = prop_colour(who, is_lit(who));
+        // The machine fills most of the picture, so it is kept pale.
+        let colour =
+            if matches!(who, Who::Body(_)) && !is_lit(who) { mixed(colour, [236, 240, 246], 0.65) } else { colour };
         let paint = Paint::new(if is_in_the_way { Finish::SeeThrough } else { Finish::Solid }, colour);
         let paint = Paint { gloss, is_sectioned: !matches!(who, Who::Tool(_)), ..paint };
         Layer { who: Some(who), shapes: vec![shape.clone()], world_from_own, paint }

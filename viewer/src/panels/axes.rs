@@ -18,8 +18,8 @@ pub fn show(app: &App, ui: &mut Ui) {
     names.sort();
     ui.add_space(4.0);
     egui::ScrollArea::horizontal().show(ui, |ui| {
-        Grid::new("axes").striped(false).spacing([14.0, 0.0]).show(ui, |ui| {
-            for title in ["Machine", "Tip in the job", "From the datum"] {
+        Grid::new("axes").striped(false).spacing([10.0, 0.0]).show(ui, |ui| {
+            for title in ["Machine", "Tip in the job", "From datum"] {
                 ui.weak(title);
             }
             ui.end_row();

@@ -12,7 +12,7 @@ const ROW: f32 = 54.0;
 fn row(ui: &mut Ui, finding: &Finding, is_selected: bool) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::click());
     let (painter, ink) = (ui.painter_at(rect), severity_colour(finding.severity));
-    let fill = if is_selected { ui.visuals().selection.bg_fill.gamma_multiply(0.6) } else { egui::Color32::WHITE };
+    let fill = if is_selected { egui::Color32::from_rgb(208, 234, 255) } else { egui::Color32::WHITE };
     painter.rect_filled(
         rect,
         3.0,
@@ -72,7 +72,7 @@ pub fn details(app: &App, ui: &mut Ui) {
 pub fn show(app: &mut App, ui: &mut Ui) {
     let Some(session) = app.job.as_ref().map(|job| job.session.clone()) else { return };
     let report = session.report();
-    Panel::bottom("coverage").frame(egui::Frame::NONE).show(ui, |ui| {
+    Panel::bottom("coverage").frame(egui::Frame::NONE.inner_margin(vec2(0.0, 4.0))).show(ui, |ui| {
         let lists = [("Checked", &report.checked), ("Not checked", &report.not_checked), ("Notes", &report.notes)];
         for (title, items) in lists.into_iter().filter(|(_, items)| !items.is_empty()) {
             let header = CollapsingHeader::new(title).default_open(title != "Checked");

@@ -14,9 +14,10 @@ mod tools;
 mod viewport;
 mod welcome;
 
+use egui::epaint::text::{FontInsert, FontPriority, InsertFontFamily};
 use egui::{Button, CentralPanel, Color32, Frame, Panel, Response, ScrollArea, Sense, Ui, WidgetInfo, WidgetType};
 use proveout::Severity;
-use proveout::viewing::Rgb;
+use proveout::viewing::{FONT, Rgb};
 use proveout_kinematics::Vec3;
 
 use crate::app::App;
@@ -60,6 +61,8 @@ pub struct Panels {
 }
 
 pub fn style(ui: &mut Ui) {
+    let first = InsertFontFamily { family: egui::FontFamily::Proportional, priority: FontPriority::Highest };
+    ui.ctx().add_font(FontInsert::new("Inter", egui::FontData::from_static(FONT), vec![first]));
     ui.ctx().set_theme(egui::Theme::Light);
     ui.ctx().all_styles_mut(|style| {
         // Nothing may ask for frames while the user does nothing.

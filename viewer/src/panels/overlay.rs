@@ -10,7 +10,7 @@ use crate::camera::Camera;
 
 const AXES: [(&str, Color32); 3] =
     [("X", Color32::from_rgb(200, 50, 30)), ("Y", Color32::from_rgb(0, 130, 70)), ("Z", Color32::from_rgb(0, 90, 200))];
-const PAPER: Color32 = Color32::from_rgba_premultiplied(225, 225, 225, 225);
+const PAPER: Color32 = Color32::from_gray(250);
 const ARROW_POINTS: f64 = 46.0;
 
 fn note(painter: &Painter, place: Pos2, anchor: Align2, text: String) {
@@ -41,7 +41,11 @@ fn datum(painter: &Painter, camera: &Camera, world_from_datum: &Frame, is_tilted
         let corner = |[x, y]: [f64; 2]| camera.project(&world_from_datum.place(&(Vec3::new(x, y, 0.0) * half_mm)));
         let corners = [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]].map(corner);
         let (corners, ink) = (corners.into_iter().collect::<Option<Vec<Pos2>>>()?, AXES[2].1);
-        painter.add(Shape::convex_polygon(corners.clone(), ink.gamma_multiply(0.14), Stroke::NONE));
+        painter.add(Shape::convex_polygon(
+            corners.clone(),
+            Color32::from_rgba_premultiplied(0, 40, 90, 50),
+            Stroke::NONE,
+        ));
         painter.add(Shape::closed_line(corners, (1.0, ink)));
     }
     arrows(painter, camera, from, &world_from_datum.turn, ARROW_POINTS);

@@ -23,6 +23,7 @@ pub struct Program {
     pub hidden_lines: f64,
     pub found: Option<u32>,
     hidden_points: f32,
+    rows: f64,
     wanted: String,
     is_missing: bool,
     pub(crate) wants_focus: bool,
@@ -56,7 +57,7 @@ impl Program {
         if response.changed() {
             self.search(listing, from, false);
         } else if response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-            let is_backwards = ui.input(|input| input.modifiers.shift);
+            let is_backwards = ui.input_mut(|input| input.consume_key(egui::Modifiers::SHIFT, Key::Enter));
             self.search(listing, from + u32::from(!is_backwards), is_backwards);
         }
         response.on_hover_text("Enter finds the next, Shift+Enter the one before.");
@@ -65,6 +66,9 @@ impl Program {
     fn scroll(&mut self, ui: &mut Ui, area: Rect, lines: u32) {
         let rows = f64::from((area.height() / ROW).floor().max(1.0));
         let most = (f64::from(lines) - rows).max(0.0);
+        if std::mem::replace(&mut self.rows, rows) != rows {
+            self.line = self.line.or(self.found).or(self.followed.map(|source| source.line));
+        }
         let is_in_view = |line: &f64| (self.hidden_lines + 2.0..self.hidden_lines + rows - 2.0).contains(line);
         if let Some(line) = self.line.take().map(f64::from).filter(|line| !is_in_view(line)) {
             (self.hidden_lines, self.hidden_points) = ((line - rows / 2.0).round(), 0.0);

@@ -26,7 +26,7 @@ use crate::scene::{Layer, Scene};
 
 const BACKGROUND: Color = Color::srgb_u8(232, 236, 241);
 /// A frame spends so long on new meshes. The scene changes when all are there.
-const UPLOAD_TIME: Duration = Duration::from_millis(3);
+pub const UPLOAD_TIME: Duration = Duration::from_millis(3);
 /// A change takes so many frames to pass through Bevy's transforms, assets and pipelines.
 const FRAMES_TO_SETTLE: u32 = 3;
 

@@ -2,6 +2,7 @@
 
 mod drawing;
 mod material;
+mod modifiers;
 mod screenshot;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -19,7 +20,7 @@ use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEve
 use bevy_egui::{EguiContexts, EguiGlobalSettings, EguiPlugin, EguiPrimaryContextPass, PrimaryEguiContext};
 
 use crate::commands::Command;
-pub use drawing::mesh;
+pub use drawing::{UPLOAD_TIME, mesh};
 
 /// The state, which a test may read while the window runs.
 #[derive(Clone, Resource)]
@@ -90,20 +91,16 @@ fn run(shared: Shared) -> AppExit {
         .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
         .set(LogPlugin { level: Level::ERROR, filter: String::new(), ..default() })
         .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
-        .set(PbrPlugin {
-            use_gpu_instance_buffer_builder: false,
-            add_default_deferred_lighting_plugin: false,
-            ..default()
-        })
+        .set(PbrPlugin { add_default_deferred_lighting_plugin: false, ..default() })
         .disable::<PipelinedRenderingPlugin>();
     let mode = UpdateMode::reactive_low_power(Duration::from_secs(3600));
     App::new()
-        .add_plugins((plugins, EguiPlugin::default(), material::plugin, drawing::plugin))
+        .add_plugins((plugins, EguiPlugin::default(), material::plugin, drawing::plugin, modifiers::plugin))
         .insert_resource(WinitSettings { focused_mode: mode, unfocused_mode: mode })
         .insert_resource(shared)
         .add_systems(Startup, set_up)
         .add_systems(EguiPrimaryContextPass, (show, drawing::draw, screenshot::take).chain())
-        .add_systems(Last, title_and_close)
+        .add_systems(Update, title_and_close)
         .run()
 }
 

@@ -25,6 +25,8 @@ struct Fragment {
     @location(0) mark: vec3<f32>,
     @location(1) normal_in_view: vec3<f32>,
     @location(2) beyond_section_mm: f32,
+    // From the middle of the view towards the eye, in heights of the picture. It is 0 in perspective.
+    @location(3) nearness: f32,
 }
 
 const DASH_PIXELS: f32 = 7.0;
@@ -37,7 +39,8 @@ fn mm_per_pixel(clip_w: f32) -> f32 {
 fn vertex(in: Vertex) -> Fragment {
     let world = get_world_from_local(in.instance) * vec4(in.position, 1.0);
     let seen = view.view_from_world * world;
-    var out = Fragment(view.clip_from_view * seen, in.mark, vec3(0.0), dot(world, paint.section));
+    var out = Fragment(view.clip_from_view * seen, in.mark, vec3(0.0), dot(world, paint.section), 0.0);
+    out.nearness = view.clip_from_view[3][3] * seen.z * view.clip_from_view[1][1] / 2.0;
     // A path lies on the face that it has cut, and a solid's inside on the face that it stands on. Both must win.
     var nearer_pixels = 3.0;
 #ifdef VERTEX_NORMALS
@@ -60,7 +63,7 @@ fn lit(colour: vec3<f32>, normal: vec3<f32>) -> vec3<f32> {
     let key = max(dot(normal, vec3(-0.42, 0.72, 0.55)), 0.0);
     let fill = max(dot(normal, vec3(0.62, -0.1, 0.78)), 0.0);
     let shine = pow(max(dot(normal, vec3(-0.24, 0.41, 0.88)), 0.0), 36.0);
-    return colour * (0.14 + 0.72 * key + 0.28 * fill) + 0.22 * shine * paint.steps_and_gloss.w;
+    return colour * (0.24 + 0.66 * key + 0.36 * fill) + 0.22 * shine * paint.steps_and_gloss.w;
 }
 
 @fragment
@@ -81,7 +84,8 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
 #else ifdef GHOST
     opacity = 0.2 + 0.35 * (1.0 - abs(normal.z));
 #endif
-    return vec4(lit(colour, normal), opacity);
+    // What is nearer is lighter, which parts parallel faces that overlap.
+    return vec4(lit(colour, normal) * (1.0 + 0.3 * tanh(clamp(2.0 * in.nearness, -8.0, 8.0))), opacity);
 #else
     let step = round(in.mark.x);
     var is_drawn = step >= paint.steps_and_gloss.x && step < paint.steps_and_gloss.z;
