@@ -14,7 +14,7 @@ mod terminal;
 mod time;
 mod trace;
 mod view;
-mod workloads;
+pub(crate) mod workloads;
 
 use std::io::Write;
 use std::path::PathBuf;

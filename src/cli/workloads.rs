@@ -48,7 +48,7 @@ fn five_axis(blocks: u32) -> (String, f64) {
 }
 
 /// Returns the job files.
-pub(super) fn write(folder: &Path, blocks: u32) -> io::Result<Vec<PathBuf>> {
+pub fn write(folder: &Path, blocks: u32) -> io::Result<Vec<PathBuf>> {
     let jobs = [
         ("ball", finishing(blocks), BALL),
         ("bull-nose", finishing(blocks), "shape = 'bull'\ndiameter = 6\ncorner_radius = 1"),

@@ -3,8 +3,10 @@
 mod bare;
 mod browser;
 mod check;
+mod manual;
 mod page;
 mod pictures;
 mod set_ups;
+mod starting;
 mod support;
 mod time;
