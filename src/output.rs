@@ -72,6 +72,30 @@ pub(crate) fn json(out: &mut dyn Write, value: &impl serde::Serialize) -> io::Re
     serde_json::to_writer_pretty(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out))
 }
 
+/// Encoders wrap the errors of writing in their own, so a closed pipe is noted here.
+struct Watched<W> {
+    out: W,
+    is_closed: bool,
+}
+
+impl<W> Watched<W> {
+    fn note<T>(&mut self, result: io::Result<T>) -> io::Result<T> {
+        result.inspect_err(|error| self.is_closed |= error.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+impl<W: Write> Write for Watched<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.out.write(bytes);
+        self.note(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let flushed = self.out.flush();
+        self.note(flushed)
+    }
+}
+
 /// To standard output, if the path is `-`.
 pub(crate) fn write_or_print(
     path: &Path,
@@ -80,7 +104,9 @@ pub(crate) fn write_or_print(
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
     if is_standard(path) {
-        unless_closed(fill(&mut io::stdout().lock()))
+        let mut out = Watched { out: io::stdout().lock(), is_closed: false };
+        let filled = fill(&mut out);
+        if out.is_closed { Ok(()) } else { unless_closed(filled) }
     } else {
         write_whole(path, format, inputs, |file| fill(file))
     }
