@@ -72,7 +72,8 @@ impl App {
         let job = self.job.as_ref().map_or(Path::new("job"), |job| &job.session.job);
         let folder = std::path::absolute(job).ok().and_then(|job| Some(job.parent()?.to_owned())).unwrap_or_default();
         let ((title, ending), stem) = (purpose.words(), job.file_stem().unwrap_or_default().to_string_lossy());
-        let dialog = FileDialog::new().title(title).anchor(Align2::CENTER_CENTER, [0.0, 0.0]);
+        // Its search box is always dark, and so hides what is typed in a light window.
+        let dialog = FileDialog::new().title(title).show_search(false).anchor(Align2::CENTER_CENTER, [0.0, 0.0]);
         let mut dialog = dialog.initial_directory(folder).default_file_name(&format!("{stem}{ending}"));
         match purpose {
             Purpose::Open => dialog.pick_file(),

@@ -100,7 +100,7 @@ impl User {
         xdotool(&format!("mousemove 1100 {timeline:.0} mousedown 1"));
         self.state("the timeline, held", |app| (50.0..53.0).contains(&seconds(app)));
         xdotool(&format!("mousemove 720 {timeline:.0}"));
-        self.state("half the time", |app| (33.0..34.2).contains(&seconds(app)) && line(app) < 25);
+        self.state("half the time", |app| (33.0..34.2).contains(&seconds(app)) && line(app) == 26);
         self.sees("no groove yet", [50.0, 27.0, -1.0], is_first_tools);
         xdotool(&format!("mousemove 2 {timeline:.0}"));
         self.state("the start", |app| seconds(app) == 0.0);

@@ -11,7 +11,7 @@ use crate::stock::Stock;
 
 /// Each is a draw call.
 const MOST_COLUMNS: i32 = 1200;
-/// A column's mesh depends on rays so many cells beyond it.
+/// A column's mesh depends on rays so many cells beyond it, and beyond the towers before it, whose plates it joins.
 const MARGIN_CELLS: f64 = 4.0;
 
 /// The meshes of all columns together are closed: neighbours share the vertices of their seam.
@@ -34,7 +34,9 @@ impl Columns {
         let (grid, pitch) = (&stock.grid, stock.pitch_mm());
         let width_mm = f64::from(towers * SIDE) * pitch;
         let min = grid.origin_in_job + Vec3::from_fn(|axis, _| f64::from(grid.coordinate(axis, 0)) - pitch);
-        let first = Bounds { min, max: min + Vec3::new(width_mm, width_mm, grid.counts[2] as f64 * pitch) };
+        let (max, tower_mm) =
+            (min + Vec3::new(width_mm, width_mm, grid.counts[2] as f64 * pitch), f64::from(SIDE) * pitch);
+        let first = Bounds { min: min - Vec3::new(tower_mm, tower_mm, 0.0), max };
         Self { towers, counts: counts(towers), first: first.grown(&Vec3::repeat(MARGIN_CELLS * pitch)), width_mm }
     }
 
