@@ -8,11 +8,11 @@ use proveout_controls::{Basis, ToolData};
 use proveout_engine::{Engine, Needs, Progress, Scene, Stock, adapter_name, default_resolution_mm, simulate};
 use proveout_kinematics::Bounds;
 
-use crate::collector::Collector;
+use crate::collector::{Collected, collect};
 use crate::job::{Job, Loader, Overrides};
 use crate::modes::Modes;
 use crate::notation::tool_label;
-use crate::recorder::{self, Record};
+use crate::recorder::Record;
 use crate::report::rounded;
 use crate::timing::{Times, note_on_machine};
 use crate::wording::{Wording, coverage};
@@ -85,11 +85,8 @@ impl Checked {
         progress: Progress<f64>,
     ) -> Result<(), Error> {
         let (report, machine) = (&mut self.report, job.setup.machine());
-        let mut collector = Collector::new(&job, keeps_modes, progress);
-        let record;
-        (record, report.error) = recorder::run(&job, &mut collector);
-        collector.finish();
-        let Collector { path, timer, tools, doubt, modes, .. } = collector;
+        let (Collected { path, timer, doubt, modes, .. }, tools, record, error) = collect(&job, keeps_modes, progress);
+        report.error = error;
         self.inputs.extend(record.files.iter().map(|file| file.path.clone()));
 
         (report.dialect, report.machine) = (Some(job.dialect().to_string()), Some(machine.name.clone()));

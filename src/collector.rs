@@ -4,48 +4,78 @@ use std::collections::VecDeque;
 
 use proveout_controls::{Basis, ToolData};
 use proveout_engine::{Path, Progress, Tool, Volume};
-use proveout_kinematics::{Bounds, Event, Halt};
+use proveout_kinematics::{Bounds, Event, Frame, Halt, Move};
 
+use crate::Error;
+use crate::conveyor::convey;
 use crate::doubt::Doubt;
 use crate::job::{Job, ToolEntry};
 use crate::modes::Modes;
-use crate::recorder::{Consumer, Record};
+use crate::recorder::{self, Consumer, Record};
 use crate::timing::Timer;
 
-const STEPS_BETWEEN_PROGRESS: usize = 4096;
+const EVENTS_BETWEEN_PROGRESS: usize = 4096;
 
-pub(crate) struct Collector<'a> {
-    job: &'a Job,
-    progress: Progress<'a, f64>,
-    stock: Option<Bounds>,
+/// It is filled on a thread of its own while the program is read.
+pub(crate) struct Collected {
     pub path: Path,
     pub timer: Timer,
     /// The step of each move that the clock has yet to plan.
     untimed: VecDeque<Option<usize>>,
-    pub tools: Vec<Tool>,
     pub doubt: Doubt,
     pub modes: Option<Modes>,
 }
 
-impl<'a> Collector<'a> {
-    pub fn new(job: &'a Job, keeps_modes: bool, progress: Progress<'a, f64>) -> Self {
-        let machine = job.setup.machine();
-        Self {
-            job,
-            progress,
-            stock: job.stock.as_ref().map(Volume::bounds),
-            path: Path::new(machine.axes.iter().map(|axis| axis.name).collect()),
-            timer: Timer::new(machine, job.knobs, true),
-            untimed: VecDeque::new(),
-            tools: Vec::new(),
-            doubt: Doubt::default(),
-            modes: keeps_modes.then(Modes::default),
-        }
-    }
+/// An event, with what the record says at its moment.
+struct Noted {
+    event: Event,
+    tool: Option<usize>,
+    tool_is_guessed: bool,
+    /// Only where it has changed.
+    datum: Option<Box<Option<Frame>>>,
+}
 
-    pub fn finish(&mut self) {
-        self.timer.clock.finish();
+/// Runs the program as far as it goes.
+pub(crate) fn collect(
+    job: &Job,
+    keeps_modes: bool,
+    progress: Progress<f64>,
+) -> (Collected, Vec<Tool>, Record, Option<Error>) {
+    let machine = job.setup.machine();
+    let mut collected = Collected {
+        path: Path::new(machine.axes.iter().map(|axis| axis.name).collect()),
+        timer: Timer::new(machine, job.knobs, true),
+        untimed: VecDeque::new(),
+        doubt: Doubt::default(),
+        modes: keeps_modes.then(Modes::default),
+    };
+    let read = |send: &mut dyn FnMut(Noted)| {
+        let (stock, datum) = (job.stock.as_ref().map(Volume::bounds), keeps_modes.then_some(None));
+        let mut collector = Collector { job, progress, send, stock, datum, events: 0, tools: Vec::new() };
+        (recorder::run(job, &mut collector), collector.tools)
+    };
+    let mut datum = None;
+    let ((record, error), tools) = convey(read, |noted| {
+        datum = noted.datum.as_deref().copied().unwrap_or(datum);
+        collected.add(noted, datum);
+    });
+    collected.timer.clock.finish();
+    collected.take_times();
+    (collected, tools, record, error)
+}
+
+impl Collected {
+    fn add(&mut self, Noted { event, tool, tool_is_guessed, .. }: &Noted, datum: Option<Frame>) {
+        self.timer.add(event, *tool);
         self.take_times();
+        let Event::Move(motion) = event else { return };
+        if motion.feed.is_some() && *tool_is_guessed {
+            self.doubt.note_guessed_cut(self.path.len(), [motion.from.tip, motion.to.tip]);
+        }
+        self.untimed.push_back(self.path.push(motion, tool.map(|tool| tool as u16)));
+        if let Some(modes) = &mut self.modes {
+            modes.note(self.path.len(), motion, datum);
+        }
     }
 
     fn take_times(&mut self) {
@@ -55,30 +85,38 @@ impl<'a> Collector<'a> {
     }
 }
 
+struct Collector<'a> {
+    job: &'a Job,
+    progress: Progress<'a, f64>,
+    send: &'a mut dyn FnMut(Noted),
+    stock: Option<Bounds>,
+    /// The last that was sent, if they are wanted.
+    datum: Option<Option<Frame>>,
+    events: usize,
+    tools: Vec<Tool>,
+}
+
 impl Consumer for Collector<'_> {
     fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
-        self.timer.event(event, record)?;
-        self.take_times();
-        let Event::Move(motion) = event else { return Ok(()) };
-        let is_unknown = record.loaded.is_none_or(|tool| record.tools[tool].radius.is_none());
-        if is_unknown
+        let tool = record.loaded.map(|tool| &record.tools[tool]);
+        if let Event::Move(Move { from, to, .. }) = event
+            && tool.is_none_or(|tool| tool.radius.is_none())
             && !self.job.stock_is_guessed
-            && self
-                .stock
-                .is_some_and(|stock| stock.clip(&motion.from.tip, &(motion.to.tip - motion.from.tip)).is_some())
+            && self.stock.is_some_and(|stock| stock.clip(&from.tip, &(to.tip - from.tip)).is_some())
         {
             return Err(Halt(
                 "the spindle goes into the stock with no known tool: call one first, or add a [[tool]]".into(),
             ));
         }
-        if motion.feed.is_some() && record.loaded.is_some_and(|tool| record.tools[tool].basis == Basis::Guess) {
-            self.doubt.note_guessed_cut(self.path.len(), [motion.from.tip, motion.to.tip]);
-        }
-        self.untimed.push_back(self.path.push(motion, record.loaded.map(|tool| tool as u16)));
-        if let Some(modes) = &mut self.modes {
-            modes.note(self.path.len(), motion, record.datum);
-        }
-        if self.path.len().is_multiple_of(STEPS_BETWEEN_PROGRESS) { (self.progress)(0.0).map_err(Halt) } else { Ok(()) }
+        let datum = self.datum.as_mut().filter(|sent| **sent != record.datum).map(|sent| {
+            *sent = record.datum;
+            Box::new(record.datum)
+        });
+        let tool_is_guessed = tool.is_some_and(|tool| tool.basis == Basis::Guess);
+        (self.send)(Noted { event: *event, tool: record.loaded, tool_is_guessed, datum });
+        self.events += 1;
+        recorder::refuse_endless(self.events)?;
+        if self.events.is_multiple_of(EVENTS_BETWEEN_PROGRESS) { (self.progress)(0.0).map_err(Halt) } else { Ok(()) }
     }
 
     fn tool(&mut self, data: &ToolData) -> Result<Option<String>, Halt> {

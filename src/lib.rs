@@ -11,6 +11,7 @@
 mod checking;
 mod cli;
 mod collector;
+mod conveyor;
 mod doubt;
 mod error;
 mod examples;

@@ -61,15 +61,7 @@ pub(crate) struct Times {
 
 impl Consumer for Timer {
     fn event(&mut self, event: &Event, record: &Record) -> Result<(), Halt> {
-        if let (Event::Move(motion), Some(tool)) = (event, record.loaded) {
-            self.feeds.resize(record.tools.len(), [0.0; 2]);
-            self.feeds[tool][usize::from(motion.manner.alongside.is_some())] +=
-                motion.feed.map_or(0.0, |it| it.seconds);
-        }
-        if let Event::Stop { is_optional } = event {
-            self.stops[usize::from(*is_optional)] += 1;
-        }
-        self.clock.add(event);
+        self.add(event, record.loaded);
         self.events += 1;
         recorder::refuse_endless(self.events)
     }
@@ -79,6 +71,18 @@ impl Timer {
     pub fn new(machine: &Machine, knobs: Knobs, keeps_moves: bool) -> Self {
         let ledger = Timetable { moves: keeps_moves.then(VecDeque::new), ..Timetable::default() };
         Self { clock: Clock::new(machine, knobs, ledger), stops: [0; 2], events: 0, feeds: Vec::new() }
+    }
+
+    pub fn add(&mut self, event: &Event, tool: Option<usize>) {
+        if let (Event::Move(motion), Some(tool)) = (event, tool) {
+            self.feeds.resize(self.feeds.len().max(tool + 1), [0.0; 2]);
+            self.feeds[tool][usize::from(motion.manner.alongside.is_some())] +=
+                motion.feed.map_or(0.0, |it| it.seconds);
+        }
+        if let Event::Stop { is_optional } = event {
+            self.stops[usize::from(*is_optional)] += 1;
+        }
+        self.clock.add(event);
     }
 
     /// The start and end of the earliest move that has been planned and not yet taken.
