@@ -17,36 +17,41 @@ pub(super) trait Kernel {
 }
 
 /// The travel, seen along the rays.
-struct Track {
+pub(super) struct Track {
     heading: [f32; 2],
-    run: f32,
+    pub run: f32,
     per_run: f32,
-    rise: f32,
+    pub rise: f32,
     radius_squared: f32,
 }
 
 impl Track {
-    fn new(travel: &Vec3f, radius: f32) -> Self {
+    pub fn new(travel: &Vec3f, radius: f32) -> Self {
         let run = travel.xy().norm();
         let per_run = 1.0 / run.max(1e-9);
         let heading = if run > 1e-9 { [travel.x * per_run, travel.y * per_run] } else { [1.0, 0.0] };
         Self { heading, run, per_run, rise: travel.z, radius_squared: radius * radius }
     }
 
+    #[inline(always)]
+    pub fn aside<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> Lanes<S> {
+        y.mul_add(self.heading[0], x * -self.heading[1])
+    }
+
     /// How far along the track each ray lies, and the square of the half chord that it has of the outline's disc.
     #[inline(always)]
-    fn place<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
-        let aside = y.mul_add(self.heading[0], x * -self.heading[1]);
+    pub fn place<S: Simd>(&self, x: Lanes<S>, y: Lanes<S>) -> (Lanes<S>, Lanes<S>) {
+        let aside = self.aside(x, y);
         (x.mul_add(self.heading[0], y * self.heading[1]), (-aside).mul_add(aside, self.radius_squared))
     }
 
     #[inline(always)]
-    fn share<S: Simd>(&self, distance: Lanes<S>) -> Lanes<S> {
+    pub fn share<S: Simd>(&self, distance: Lanes<S>) -> Lanes<S> {
         (distance * self.per_run).max(0.0).min(1.0)
     }
 
     #[inline(always)]
-    fn hit<S: Simd>(&self, ahead: Lanes<S>, room: Lanes<S>, interval: Interval<S>) -> Interval<S> {
+    pub fn hit<S: Simd>(&self, ahead: Lanes<S>, room: Lanes<S>, interval: Interval<S>) -> Interval<S> {
         let beyond = ahead - ahead.max(0.0).min(self.run);
         interval.only_where((beyond * beyond).simd_lt(room))
     }

@@ -13,7 +13,9 @@ mod near;
 mod outlines;
 mod packets;
 mod schedule;
+mod spans;
 mod torus;
+mod upright;
 
 use std::cell::RefCell;
 use std::ops::Range;
@@ -22,7 +24,7 @@ use fearless_simd::Level;
 use rayon::prelude::*;
 
 use crate::backend::{Backend, Marks, Progress};
-use crate::solid::{Role, Sweep};
+use crate::solid::{Role, Sweep, Vec3f};
 use crate::stock::Stock;
 use crate::stock::grid::{TILE, across};
 use crate::stock::tile::{Draft, NOWHERE, Tile};
@@ -54,11 +56,11 @@ impl Default for Cpu {
 
 impl Cpu {
     /// Returns the tile, if it has changed, and the marks that go beyond `known`.
-    fn work(
+    fn work<'a>(
         &self,
         stock: &Stock,
         number: usize,
-        trees: &[Tree],
+        roots: impl Iterator<Item = &'a (Tree<'a>, [Vec3f; 2])>,
         known: &Marks,
         (draft, union): &mut (Draft, Union),
     ) -> (Option<Tile>, Marks) {
@@ -70,13 +72,19 @@ impl Cpu {
             };
             across(id.along).into_iter().all(|axis| sweep.axis[axis].abs() > 0.7 || gap(axis) < reach)
         };
+        let place = |(tree, bounds): &(Tree<'a>, [Vec3f; 2])| Tree {
+            extent: bounds.map(|corner| corner[id.along]),
+            is_over: tree.cuts && is_over(&tree.root.sweep),
+            ..*tree
+        };
+        let trees: Vec<Tree> = roots.map(place).collect();
         let mut run = |draft: &mut Draft, [low, high]: [f32; 2]| {
             let near = trees.iter().filter(|tree| tree.extent[0] < high && tree.extent[1] > low);
-            let near = near.map(|tree| Tree { is_over: tree.cuts && is_over(&tree.root.sweep), ..*tree });
+
             Schedule::run(Bench::new(draft, &stock.grid, id, self.level), near, &stock.solids, known, &mut found)
         };
         let borders =
-            bricks::borders(trees, [stock.bounds.min, stock.bounds.max].map(|corner| corner[id.along] as f32));
+            bricks::borders(&trees, [stock.bounds.min, stock.bounds.max].map(|corner| corner[id.along] as f32));
         let (Some(&first), Some(&last)) = (borders.first(), borders.last()) else {
             draft.copy(&tile);
             return (run(draft, [-NOWHERE, NOWHERE]).then(|| draft.to_tile()), found);
@@ -102,27 +110,17 @@ impl Backend for Cpu {
     ) -> Result<(), String> {
         let covers = marks.covers(&stock.solids);
         let forests = Forest::of(&stock.sweeps, sweeps.clone(), &covers);
-        let (mut bins, mut has_probes) = (vec![Vec::<Tree>::new(); stock.tiles.len()], false);
-        let firsts = [0, 1].map(|along| stock.grid.tile_numbers(along).start);
+        let (mut roots, mut bins) = (Vec::new(), vec![Vec::<u32>::new(); stock.tiles.len()]);
         for (forest, [root, sample]) in
             forests.iter().flat_map(|forest| forest.roots.iter().map(move |root| (forest, root)))
         {
             let solid = root.sweep.solid as usize;
             let Some(cover) = &covers[solid] else { continue };
             let (bounds, cuts) = (root.sweep.bounds(&root.hull(cover)), stock.solids[solid].role == Role::Cut);
-            has_probes |= !cuts;
-            stock.grid.tiles_through(&bounds, |tile| {
-                let along = firsts.iter().filter(|&&first| tile < first).count();
-                bins[tile].push(Tree {
-                    forest,
-                    root,
-                    sample,
-                    extent: [bounds[0][along], bounds[1][along]],
-                    cuts,
-                    is_over: false,
-                });
-            });
+            stock.grid.tiles_through(&bounds, |tile| bins[tile].push(roots.len() as u32));
+            roots.push((Tree { forest, root, sample, extent: [0.0; 2], cuts, is_over: false }, bounds));
         }
+        let has_probes = roots.iter().any(|(tree, _)| !tree.cuts);
 
         let touched: Vec<usize> = (0..bins.len()).filter(|&tile| !bins[tile].is_empty()).collect();
         let order: Vec<usize> = if has_probes { scattered(&touched).copied().collect() } else { touched };
@@ -133,7 +131,9 @@ impl Backend for Cpu {
             // The longest rays come first, so that no thread is left alone with one at the end.
             wave.sort_unstable_by(|a, b| b.cmp(a));
             let work = |&number: &usize| {
-                SCRATCH.with_borrow_mut(|scratch| self.work(stock, number, &bins[number], marks, scratch))
+                SCRATCH.with_borrow_mut(|scratch| {
+                    self.work(stock, number, bins[number].iter().map(|&root| &roots[root as usize]), marks, scratch)
+                })
             };
             let done: Vec<(Option<Tile>, Marks)> = wave.par_iter().with_max_len(1).map(work).collect();
             for (number, (tile, found)) in wave.into_iter().zip(done) {

@@ -6,7 +6,8 @@
 use fearless_simd::prelude::*;
 
 use super::lanes::{Interval, Lanes, Mask, splat};
-use super::packets::{Packets, overlap, ray_places};
+use super::packets::{Packets, ray_places};
+use super::spans::overlap;
 use crate::solid::{SLIVER_MM, Vec3f};
 use crate::stock::tile::{Draft, PACKETS, PACKETS_ACROSS, ones};
 

@@ -1,17 +1,19 @@
 //! One sweep against the packets of one tile, with the instruction set chosen at run time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x4, i32x4, u32x16};
+use fearless_simd::{Level, dispatch, f32x4, i32x4};
 
 use super::frustum::Frustum;
 use super::kernels::{Block, CylinderAcross, CylinderAlong, Kernel, Sphere};
-use super::lanes::{Interval, Lanes, Mask, splat};
+use super::lanes::{Interval, Lanes, splat};
 use super::near::{BALL, Near};
 use super::outlines::Outlines;
+use super::spans::{meets, overlap, subtract};
 use super::torus::Torus;
-use crate::solid::{Form, SLIVER_MM, Sweep, Vec3f};
+use super::upright::{TorusAcross, TorusAlong};
+use crate::solid::{Form, Sweep, Vec3f};
 use crate::stock::grid::{Grid, TileId, across};
-use crate::stock::tile::{Draft, LANES, Layer, NOWHERE, PACKET, PACKETS_ACROSS, ray_of};
+use crate::stock::tile::{Draft, LANES, PACKET, PACKETS_ACROSS, ray_of};
 
 /// A bit for each packet of a tile.
 pub(super) type Packets = u64;
@@ -98,6 +100,14 @@ impl<'a> Bench<'a> {
         if packets == 0 {
             return 0;
         }
+        // In program order nearly every sweep meets material, so looking first does not pay.
+        if action == Action::Weigh {
+            return self.run_kernel(
+                sweep,
+                form,
+                &Placed { from: self.in_rays(&sweep.from), extent: [low.z, high.z], packets, action },
+            );
+        }
         self.outlines.measure(simd, self.tile, packets, self.id.along == 2);
         packets &= self.outlines.between(simd, low.z, high.z);
         if packets == 0 {
@@ -107,6 +117,8 @@ impl<'a> Bench<'a> {
         let left_out = match *form {
             Form::Sphere { .. } => Some(BALL),
             Form::Block { .. } => None,
+            // Nor does it for a cylinder that has come this far.
+            Form::Frustum { radii, .. } if radii[0] == radii[1] && matches!(action, Action::Cut(_)) => None,
             _ if axis.xy().amax() < UPRIGHT => Some(2),
             _ if axis.z.abs() < UPRIGHT => [axis.y, axis.x].iter().position(|part| part.abs() < UPRIGHT),
             _ => None,
@@ -152,6 +164,12 @@ impl<'a> Bench<'a> {
         let (travel, axis) = (self.in_rays(&sweep.travel), self.in_rays(&sweep.axis));
         match *form {
             Form::Sphere { radius } => self.run(&Sphere::new(radius, &travel), placed),
+            Form::Torus { ring, corner } if axis.xy().amax() < UPRIGHT => {
+                self.run(&TorusAlong::new(ring, corner, &travel), placed)
+            }
+            Form::Torus { ring, corner } if axis.z.abs() < UPRIGHT => {
+                self.run(&TorusAcross::new(ring, corner, &travel, &axis), placed)
+            }
             Form::Torus { ring, corner } => self.run(&Torus::new(ring, corner, &travel, &axis), placed),
             Form::Block { half, side } => self.run(&Block::new(&half, &self.in_rays(&side), &travel, &axis), placed),
             Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.xy().amax() < UPRIGHT => {
@@ -187,12 +205,12 @@ impl<'a> Bench<'a> {
         let [columns, rows] = ray_places(simd);
         let (columns, rows) = (columns + self.first[0], rows + self.first[1]);
         let extent = Interval { low: splat(rows, placed.extent[0]), high: splat(rows, placed.extent[1]) };
-        let (mut left, mut met, pitch) = (placed.packets, 0, self.grid.pitch);
+        let (mut left, mut met, pitch, mut weighed) = (placed.packets, 0, self.grid.pitch, splat(rows, 0.0));
         while left != 0 {
             let packet = left.trailing_zeros() as usize;
             left &= left - 1;
             let layers = &mut self.tile.packets[packet];
-            if K::COSTLY && !meets(layers, extent).any_true() {
+            if layers.is_empty() || K::COSTLY && !meets(layers, extent).any_true() {
                 continue;
             }
             let [column, row] = ray_of(packet, 0);
@@ -200,29 +218,33 @@ impl<'a> Bench<'a> {
             let y = (rows + f32::from(row as u8)) * pitch - placed.from.y;
             let Interval { low, high } = kernel.interval(x, y);
             let interval = Interval { low: low + placed.from.z, high: high + placed.from.z };
-            let lanes = meets(layers, interval);
-            let hit = lanes.any_true();
-            met |= u64::from(hit) << packet;
-            match placed.action {
-                Action::Cut(made_by) if hit => {
-                    subtract(layers, interval, made_by);
-                    self.outlines.fresh &= !(1 << packet);
-                    self.has_changed = true;
-                }
-                Action::Weigh if hit => {
+            let hit = match placed.action {
+                Action::Cut(made_by) => subtract(layers, interval, made_by),
+                Action::Weigh => {
                     let lengths =
                         layers.iter().fold(splat(x, 0.0), |sum, layer| sum + overlap(layer, interval).max(0.0));
-                    self.weighed_mm += lengths.as_slice().iter().sum::<f32>();
-                    subtract(layers, interval, 0);
-                    self.outlines.fresh &= !(1 << packet);
+                    let hit = subtract(layers, interval, 0);
+                    weighed += if hit { lengths } else { splat(x, 0.0) };
+                    hit
                 }
-                Action::Locate if hit => {
-                    let lane = lanes.to_bitmask().trailing_zeros() as usize;
-                    self.locate(packet, lane, interval.low[lane], interval.high[lane]);
-                    break;
-                }
-                _ => {}
+                Action::Test => meets(layers, interval).any_true(),
+                Action::Locate => match meets(layers, interval).to_bitmask().trailing_zeros() as usize {
+                    lane @ ..LANES => {
+                        self.locate(packet, lane, interval.low[lane], interval.high[lane]);
+                        return 1 << packet;
+                    }
+                    _ => false,
+                },
+            };
+            met |= u64::from(hit) << packet;
+        }
+        match placed.action {
+            Action::Cut(_) => {
+                self.outlines.fresh &= !met;
+                self.has_changed |= met != 0;
             }
+            Action::Weigh => self.weighed_mm += weighed.reduce_sum(),
+            _ => {}
         }
         met
     }
@@ -241,74 +263,4 @@ pub(super) fn ray_places<S: Simd>(simd: S) -> [Lanes<S>; 2] {
     const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3.];
     const ROWS: [f32; LANES] = [0., 0., 0., 0., 1., 1., 1., 1., 2., 2., 2., 2., 3., 3., 3., 3.];
     [Lanes::load_array(simd, COLUMNS), Lanes::load_array(simd, ROWS)]
-}
-
-#[inline(always)]
-pub(super) fn spans_of<S: Simd>(layer: &Layer, simd: S) -> Interval<S> {
-    Interval { low: Lanes::load_array_ref(simd, &layer.start), high: Lanes::load_array_ref(simd, &layer.end) }
-}
-
-#[inline(always)]
-pub(super) fn overlap<S: Simd>(layer: &Layer, interval: Interval<S>) -> Lanes<S> {
-    let shared = spans_of(layer, interval.low.simd).within(interval);
-    shared.high - shared.low
-}
-
-#[inline(always)]
-fn meets<S: Simd>(layers: &[Layer], interval: Interval<S>) -> Mask<S> {
-    let mut longest = splat(interval.low, 0.0);
-    for layer in layers {
-        longest = longest.max(overlap(layer, interval));
-    }
-    longest.simd_gt(SLIVER_MM)
-}
-
-#[inline(always)]
-fn store<S: Simd>(mask: Mask<S>, at: Lanes<S>, made_by: u32x16<S>, ats: &mut [f32; LANES], makers: &mut [u32; LANES]) {
-    // Seeing one place read and written, the compiler would use a masked store, which is very slow on AMD.
-    mask.select(at, Lanes::load_array_ref(at.simd, std::hint::black_box(ats))).store_array(ats);
-    mask.select(made_by, u32x16::load_array_ref(at.simd, std::hint::black_box(makers))).store_array(makers);
-}
-
-#[inline(always)]
-fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_by: u32) {
-    let (simd, nowhere) = (cut.low.simd, splat(cut.low, NOWHERE));
-    let made_by = u32x16::splat(simd, made_by);
-    // A cut splits at most one span of a ray. Its upper part waits here for a free slot.
-    let (mut waiting, mut upper_end, mut upper_by) = (Mask::splat(simd, false), nowhere, made_by);
-    for layer in layers.iter_mut() {
-        let met = overlap(layer, cut).simd_gt(SLIVER_MM);
-        if !met.any_true() {
-            continue;
-        }
-        let span = spans_of(layer, simd);
-        let (lower, upper) = ((cut.low - span.low).simd_gt(SLIVER_MM), (span.high - cut.high).simd_gt(SLIVER_MM));
-        let splits = met & lower & upper;
-        waiting |= splits;
-        upper_end = splits.select(span.high, upper_end);
-        upper_by = splits.select(u32x16::load_array_ref(simd, &layer.end_by), upper_by);
-        let (start, end) = (upper.select(cut.high, nowhere), lower.select(cut.low, -nowhere));
-        store(met & !lower, start, made_by, &mut layer.start, &mut layer.start_by);
-        store(met & (lower | !upper), end, made_by, &mut layer.end, &mut layer.end_by);
-    }
-    let mut index = 0;
-    while waiting.any_true() {
-        if index == layers.len() {
-            layers.push(Layer::FREE);
-        }
-        let layer = &mut layers[index];
-        let span = spans_of(layer, simd);
-        let placed = waiting & span.high.simd_le(span.low);
-        store(placed, cut.high, made_by, &mut layer.start, &mut layer.start_by);
-        store(placed, upper_end, upper_by, &mut layer.end, &mut layer.end_by);
-        waiting &= !placed;
-        index += 1;
-    }
-    while let Some(layer) = layers.last() {
-        let span = spans_of(layer, simd);
-        if span.high.simd_gt(span.low).any_true() {
-            break;
-        }
-        layers.pop();
-    }
 }

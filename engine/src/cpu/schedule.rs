@@ -30,7 +30,7 @@ pub(super) struct Schedule<'a> {
     bench: Bench<'a>,
     solids: &'a [Solid],
     /// The trees that have cuts yet to make, the earliest last.
-    cuts: Vec<Tree<'a>>,
+    cuts: Vec<&'a Tree<'a>>,
     /// All cuts before this sweep have been made.
     done: u32,
     known: &'a Marks,
@@ -42,7 +42,7 @@ impl<'a> Schedule<'a> {
     /// Returns whether anything was cut.
     pub fn run(
         bench: Bench<'a>,
-        trees: impl Iterator<Item = Tree<'a>>,
+        trees: impl Iterator<Item = &'a Tree<'a>>,
         solids: &'a [Solid],
         known: &'a Marks,
         found: &'a mut Marks,
@@ -62,7 +62,8 @@ impl<'a> Schedule<'a> {
         let due = &all[first_due..];
         let sweeps = self.done..end;
         // What passes right over the tile leaves the most trace in it, so that goes first.
-        let (over, beside): (Vec<&Tree>, Vec<&Tree>) = scattered(due).partition(|tree| tree.is_over);
+        let [mut over, mut beside] = [(); 2].map(|()| Vec::<&Tree>::with_capacity(due.len()));
+        scattered(due).for_each(|tree| if tree.is_over { &mut over } else { &mut beside }.push(tree));
         for tree in over.iter().filter(|tree| !tree.root.children.is_empty()) {
             self.cut(tree.forest, tree.sample, Packets::MAX, &sweeps);
         }
@@ -84,7 +85,7 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    fn probe_in_order(&mut self, roots: &[Tree<'a>]) {
+    fn probe_in_order(&mut self, roots: &[&'a Tree<'a>]) {
         let (mut roots, mut opened) = (roots.iter().peekable(), Vec::<(&Forest, &Node)>::new());
         // The children of bundles that met something, which may come after the roots of other solids.
         let mut queue: BinaryHeap<Reverse<(u32, usize, Packets)>> = BinaryHeap::new();

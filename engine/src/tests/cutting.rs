@@ -7,6 +7,7 @@ use crate::stock::grid::across;
 
 on_both_engines!(
     straight_sweeps_are_exact,
+    upright_bull_noses_are_exact_on_every_slope,
     turning_sweeps_keep_to_their_tolerance,
     plunges_remove_each_shapes_volume,
     slots_off_the_grid_remove_their_volume,
@@ -57,14 +58,34 @@ fn random_move(seed: u64, turn: f64) -> (Job, [Pose; 2], Rng) {
     (job, [from, to], random)
 }
 
-fn assert_moves_match(rig: &mut Rig, seeds: std::ops::Range<u64>, turn: f64, tolerance: f64) {
+fn upright_bull_nose_move(seed: u64) -> (Job, [Pose; 2], Rng) {
+    let mut random = Rng::with_seed(seed);
+    let [diameter, corner] = [[6.0, 1.0], [12.0, 0.2], [12.0, 5.9], [40.0, 6.0]][random.usize(0..4)];
+    let mut job = Job::new(block([-12.0; 3], [12.0; 3]), 0.6, &[mill(diameter, corner)]);
+    let (along, heading) = (random.usize(0..3), [0.0, PI / 2.0, random.f64() * 7.0][random.usize(0..3)]);
+    let slope = [0.0, 1e-4, 0.01, 0.2, 1.0, 1.56, PI / 2.0][random.usize(0..7)] * [-1.0, 1.0][random.usize(0..2)];
+    let [u, v] = across(along).map(|axis| Vec3::ith(axis, slope.cos()));
+    let direction = u * heading.cos() + v * heading.sin() + Vec3::ith(along, slope.sin());
+    let from = Pose { tip: random_vector(&mut random, 3.0), axis: Vec3::ith(along, [-1.0, 1.0][random.usize(0..2)]) };
+    let to = Pose { tip: from.tip + direction * [0.001, 0.3, 2.0, 20.0][random.usize(0..4)], ..from };
+    (job.pose, job.scene.cut_only) = (from, true);
+    job.turn(Go::Feed, to);
+    (job, [from, to], random)
+}
+
+fn assert_moves_match(
+    rig: &mut Rig,
+    seeds: std::ops::Range<u64>,
+    make: impl Fn(u64) -> (Job, [Pose; 2], Rng),
+    tolerance: f64,
+) {
     for seed in seeds {
-        let (job, [from, to], mut random) = random_move(seed, turn);
+        let (job, [from, to], mut random) = make(seed);
         let tool = &job.scene.tools[0];
         let swept = |point: &Vec3| {
             let each = tool.sections.iter().filter(|it| it.part == Part::Cutter).map(|section| {
                 let alone = Tool { sections: vec![*section], ..tool.clone() };
-                let samples = if turn == 0.0 { 2 } else { 12 };
+                let samples = if from.axis == to.axis { 2 } else { 12 };
                 oracle::least(samples, |share| {
                     oracle::distance_to_part(&alone, Part::Cutter, &from.towards(&to, share), point)
                 })
@@ -77,11 +98,15 @@ fn assert_moves_match(rig: &mut Rig, seeds: std::ops::Range<u64>, turn: f64, tol
 }
 
 fn straight_sweeps_are_exact(rig: &mut Rig) {
-    assert_moves_match(rig, 0..300, 0.0, 0.001);
+    assert_moves_match(rig, 0..300, |seed| random_move(seed, 0.0), 0.001);
+}
+
+fn upright_bull_noses_are_exact_on_every_slope(rig: &mut Rig) {
+    assert_moves_match(rig, 0..200, upright_bull_nose_move, 0.001);
 }
 
 fn turning_sweeps_keep_to_their_tolerance(rig: &mut Rig) {
-    assert_moves_match(rig, 1000..1025, 0.3, crate::sweeper::TURNING_TOLERANCE_MM + 0.001);
+    assert_moves_match(rig, 1000..1025, |seed| random_move(seed, 0.3), crate::sweeper::TURNING_TOLERANCE_MM + 0.001);
 }
 
 fn assert_near(found: f64, expected: f64, share: f64) {

@@ -1,0 +1,96 @@
+//! The spans of one packet against an interval on each of its rays.
+
+use fearless_simd::prelude::*;
+use fearless_simd::u32x16;
+
+use super::lanes::{Interval, Lanes, Mask, splat};
+use crate::solid::SLIVER_MM;
+use crate::stock::tile::{LANES, Layer, NOWHERE};
+
+#[inline(always)]
+pub(super) fn spans_of<S: Simd>(layer: &Layer, simd: S) -> Interval<S> {
+    Interval { low: Lanes::load_array_ref(simd, &layer.start), high: Lanes::load_array_ref(simd, &layer.end) }
+}
+
+#[inline(always)]
+pub(super) fn overlap<S: Simd>(layer: &Layer, interval: Interval<S>) -> Lanes<S> {
+    let shared = spans_of(layer, interval.low.simd).within(interval);
+    shared.high - shared.low
+}
+
+#[inline(always)]
+pub(super) fn meets<S: Simd>(layers: &[Layer], interval: Interval<S>) -> Mask<S> {
+    let mut longest = splat(interval.low, 0.0);
+    for layer in layers {
+        longest = longest.max(overlap(layer, interval));
+    }
+    longest.simd_gt(SLIVER_MM)
+}
+
+#[inline(always)]
+fn store<S: Simd>(mask: Mask<S>, at: Lanes<S>, made_by: u32x16<S>, ats: &mut [f32; LANES], makers: &mut [u32; LANES]) {
+    // Seeing one place read and written, the compiler would use a masked store, which is very slow on AMD.
+    mask.select(at, Lanes::load_array_ref(at.simd, std::hint::black_box(ats))).store_array(ats);
+    mask.select(made_by, u32x16::load_array_ref(at.simd, std::hint::black_box(makers))).store_array(makers);
+}
+
+/// Returns whether it took anything.
+#[inline(always)]
+pub(super) fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_by: u32) -> bool {
+    let (simd, nowhere) = (cut.low.simd, splat(cut.low, NOWHERE));
+    let made_by = u32x16::splat(simd, made_by);
+    // A cut splits at most one span of a ray. Its upper part waits here for a free slot.
+    let (mut waiting, mut upper_end, mut upper_by) = (Mask::splat(simd, false), nowhere, made_by);
+    let (mut has_taken, mut only_trims) = (false, true);
+    for layer in layers.iter_mut() {
+        let met = overlap(layer, cut).simd_gt(SLIVER_MM);
+        let lanes = met.to_bitmask();
+        if lanes == 0 {
+            continue;
+        }
+        has_taken = true;
+        let span = spans_of(layer, simd);
+        let (lower, upper) = ((cut.low - span.low).simd_gt(SLIVER_MM), (span.high - cut.high).simd_gt(SLIVER_MM));
+        let (lowers, uppers) = (lower.to_bitmask() & lanes, upper.to_bitmask() & lanes);
+        // Most cuts move the same end of every span that they meet.
+        if (lowers, uppers) == (lanes, 0) {
+            store(met, cut.low, made_by, &mut layer.end, &mut layer.end_by);
+            continue;
+        } else if (lowers, uppers) == (0, lanes) {
+            store(met, cut.high, made_by, &mut layer.start, &mut layer.start_by);
+            continue;
+        }
+        only_trims = false;
+        let splits = met & lower & upper;
+        waiting |= splits;
+        upper_end = splits.select(span.high, upper_end);
+        upper_by = splits.select(u32x16::load_array_ref(simd, &layer.end_by), upper_by);
+        let (start, end) = (upper.select(cut.high, nowhere), lower.select(cut.low, -nowhere));
+        store(met & !lower, start, made_by, &mut layer.start, &mut layer.start_by);
+        store(met & (lower | !upper), end, made_by, &mut layer.end, &mut layer.end_by);
+    }
+    if only_trims {
+        return has_taken;
+    }
+    let mut index = 0;
+    while waiting.any_true() {
+        if index == layers.len() {
+            layers.push(Layer::FREE);
+        }
+        let layer = &mut layers[index];
+        let span = spans_of(layer, simd);
+        let placed = waiting & span.high.simd_le(span.low);
+        store(placed, cut.high, made_by, &mut layer.start, &mut layer.start_by);
+        store(placed, upper_end, upper_by, &mut layer.end, &mut layer.end_by);
+        waiting &= !placed;
+        index += 1;
+    }
+    while let Some(layer) = layers.last() {
+        let span = spans_of(layer, simd);
+        if span.high.simd_gt(span.low).any_true() {
+            break;
+        }
+        layers.pop();
+    }
+    true
+}
