@@ -3,12 +3,12 @@
 //! Bricks overlap a little, and the tile is put together again as their union. An end that only a brick's border
 //! made then always lies inside a span of the next.
 
-use super::schedule::Tree;
+use super::trees::Tree;
 use crate::stock::tile::{Draft, LANES, Layer, NOWHERE, PACKETS, Span, Tile, add_layer, ones};
 
 const OVERLAP_MM: f32 = 0.01;
 /// A brick is as long as so many bundles. Those that cross a border are run twice.
-const BUNDLES_LONG: f32 = 2.5;
+const BUNDLES_LONG: f32 = 3.5;
 const FEWEST_TREES: usize = 48;
 
 /// The borders between which the work lies, or none if bricks would not pay. `ray` is the blank's extent.

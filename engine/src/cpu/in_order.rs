@@ -3,7 +3,8 @@
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use super::packets::{Action, Bench, Packets};
+use super::face::Packets;
+use super::packets::{Action, Bench};
 use crate::stock::Stock;
 use crate::stock::tile::Draft;
 

@@ -5,6 +5,7 @@
 
 mod bricks;
 pub(crate) mod bundles;
+mod face;
 mod frustum;
 mod in_order;
 mod kernels;
@@ -15,24 +16,27 @@ mod packets;
 mod schedule;
 mod spans;
 mod torus;
+mod trees;
 mod upright;
 
 use std::cell::RefCell;
 use std::ops::Range;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use crate::backend::{Backend, Marks, Progress};
-use crate::solid::{Role, Sweep, Vec3f};
+use crate::solid::Role;
 use crate::stock::Stock;
-use crate::stock::grid::{TILE, across};
+
 use crate::stock::tile::{Draft, NOWHERE, Tile};
 use bricks::Union;
 use bundles::{Forest, scattered};
+use face::Face;
 pub(crate) use in_order::removed_by_each;
 use packets::Bench;
-use schedule::{Schedule, Tree};
+use schedule::Schedule;
+use trees::Root;
 
 /// Tiles run in waves that grow by this factor. Each starts from what the probes measured in those before it.
 const WAVE_GROWTH: usize = 4;
@@ -56,28 +60,18 @@ impl Default for Cpu {
 
 impl Cpu {
     /// Returns the tile, if it has changed, and the marks that go beyond `known`.
-    fn work<'a>(
+    fn work(
         &self,
         stock: &Stock,
         number: usize,
-        roots: impl Iterator<Item = &'a (Tree<'a>, [Vec3f; 2])>,
+        (roots, bin): (&[Root], &[u32]),
         known: &Marks,
         (draft, union): &mut (Draft, Union),
     ) -> (Option<Tile>, Marks) {
         let (tile, id, mut found) = (stock.tile(number), stock.grid.tile_id(number), Marks::default());
-        let (middle, reach) = (stock.grid.point(id, [TILE / 2; 2], 0.0), TILE as f32 * stock.grid.pitch / 2.0);
-        let is_over = |sweep: &Sweep| {
-            let gap = |axis: usize| {
-                (sweep.from[axis] + sweep.travel[axis] / 2.0 - middle[axis]).abs() - sweep.travel[axis].abs() / 2.0
-            };
-            across(id.along).into_iter().all(|axis| sweep.axis[axis].abs() > 0.7 || gap(axis) < reach)
-        };
-        let place = |(tree, bounds): &(Tree<'a>, [Vec3f; 2])| Tree {
-            extent: bounds.map(|corner| corner[id.along]),
-            is_over: tree.cuts && is_over(&tree.root.sweep),
-            ..*tree
-        };
-        let trees: Vec<Tree> = roots.map(place).collect();
+        let face = Face::new(&stock.grid, id);
+        let mut trees = Vec::with_capacity(bin.len());
+        dispatch!(self.level, simd => for &root in bin { trees.push(roots[root as usize].in_tile(simd, &face)) });
         let mut run = |draft: &mut Draft, [low, high]: [f32; 2]| {
             let near = trees.iter().filter(|tree| tree.extent[0] < high && tree.extent[1] > low);
 
@@ -116,11 +110,11 @@ impl Backend for Cpu {
         {
             let solid = root.sweep.solid as usize;
             let Some(cover) = &covers[solid] else { continue };
-            let (bounds, cuts) = (root.sweep.bounds(&root.hull(cover)), stock.solids[solid].role == Role::Cut);
-            stock.grid.tiles_through(&bounds, |tile| bins[tile].push(roots.len() as u32));
-            roots.push((Tree { forest, root, sample, extent: [0.0; 2], cuts, is_over: false }, bounds));
+            let root = Root::new(forest, [root, sample], cover, stock.solids[solid].role == Role::Cut);
+            stock.grid.tiles_through(&root.bounds, |tile| bins[tile].push(roots.len() as u32));
+            roots.push(root);
         }
-        let has_probes = roots.iter().any(|(tree, _)| !tree.cuts);
+        let has_probes = roots.iter().any(|root| !root.cuts);
 
         let touched: Vec<usize> = (0..bins.len()).filter(|&tile| !bins[tile].is_empty()).collect();
         let order: Vec<usize> = if has_probes { scattered(&touched).copied().collect() } else { touched };
@@ -131,9 +125,7 @@ impl Backend for Cpu {
             // The longest rays come first, so that no thread is left alone with one at the end.
             wave.sort_unstable_by(|a, b| b.cmp(a));
             let work = |&number: &usize| {
-                SCRATCH.with_borrow_mut(|scratch| {
-                    self.work(stock, number, bins[number].iter().map(|&root| &roots[root as usize]), marks, scratch)
-                })
+                SCRATCH.with_borrow_mut(|scratch| self.work(stock, number, (&roots, &bins[number]), marks, scratch))
             };
             let done: Vec<(Option<Tile>, Marks)> = wave.par_iter().with_max_len(1).map(work).collect();
             for (number, (tile, found)) in wave.into_iter().zip(done) {

@@ -5,8 +5,8 @@
 
 use fearless_simd::prelude::*;
 
+use super::face::{Packets, ray_places};
 use super::lanes::{Interval, Lanes, Mask, splat};
-use super::packets::{Packets, ray_places};
 use super::spans::overlap;
 use crate::solid::{SLIVER_MM, Vec3f};
 use crate::stock::tile::{Draft, PACKETS, PACKETS_ACROSS, ones};

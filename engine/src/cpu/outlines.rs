@@ -2,9 +2,9 @@
 
 use fearless_simd::prelude::*;
 
+use super::face::{Packets, ray_places};
 use super::lanes::{Interval, Lanes};
 use super::near::Near;
-use super::packets::{Packets, ray_places};
 use super::spans::spans_of;
 use crate::solid::SLIVER_MM;
 use crate::stock::tile::{Draft, LANES, NOWHERE, PACKET, PACKETS, ones};

@@ -1,22 +1,20 @@
 //! One sweep against the packets of one tile, with the instruction set chosen at run time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x4, i32x4};
+use fearless_simd::{Level, dispatch};
 
+use super::face::{Face, Packets, ray_places};
 use super::frustum::Frustum;
 use super::kernels::{Block, CylinderAcross, CylinderAlong, Kernel, Sphere};
-use super::lanes::{Interval, Lanes, splat};
+use super::lanes::{Interval, splat};
 use super::near::{BALL, Near};
 use super::outlines::Outlines;
 use super::spans::{meets, overlap, subtract};
 use super::torus::Torus;
 use super::upright::{TorusAcross, TorusAlong};
 use crate::solid::{Form, Sweep, Vec3f};
-use crate::stock::grid::{Grid, TileId, across};
+use crate::stock::grid::{Grid, TileId};
 use crate::stock::tile::{Draft, LANES, PACKET, PACKETS_ACROSS, ray_of};
-
-/// A bit for each packet of a tile.
-pub(super) type Packets = u64;
 
 /// An axis that leans less than this counts as lying along the rays, or square to them.
 const UPRIGHT: f32 = 1e-7;
@@ -37,6 +35,8 @@ pub(super) enum Action {
 pub(super) struct Bench<'a> {
     tile: &'a mut Draft,
     outlines: Outlines,
+    /// The packets that have any material.
+    pub occupied: Packets,
     pub has_changed: bool,
     /// Left by [`Action::Locate`].
     pub located: Vec3f,
@@ -45,9 +45,7 @@ pub(super) struct Bench<'a> {
     level: Level,
     grid: &'a Grid,
     id: TileId,
-    /// The tile's first ray, in pitches from the stock frame's origin.
-    first: [f32; 2],
-    per_pitch: f32,
+    face: Face,
     steps: [f32; PACKETS_ACROSS],
 }
 
@@ -61,10 +59,9 @@ struct Placed {
 
 impl<'a> Bench<'a> {
     pub fn new(tile: &'a mut Draft, grid: &'a Grid, id: TileId, level: Level) -> Self {
-        let first = [0, 1].map(|side| grid.centred(across(id.along)[side], id.first[side]));
         let (outlines, located, weighed_mm) = Default::default();
-        let per_pitch = grid.pitch.recip();
         Self {
+            occupied: tile.packets.iter().rev().fold(0, |bits, layers| bits << 1 | u64::from(!layers.is_empty())),
             tile,
             outlines,
             has_changed: false,
@@ -73,8 +70,7 @@ impl<'a> Bench<'a> {
             level,
             grid,
             id,
-            first,
-            per_pitch,
+            face: Face::new(grid, id),
             steps: std::array::from_fn(|it| (it * PACKET) as f32 * grid.pitch),
         }
     }
@@ -95,8 +91,8 @@ impl<'a> Bench<'a> {
         action: Action,
     ) -> Packets {
         let [low, high] = sweep.bounds(form);
-        let (low, high) = (self.in_rays(&low), self.in_rays(&high));
-        let mut packets = packets & self.packets_within(simd, &low, &high);
+        let (low, high) = (self.face.in_rays(&low), self.face.in_rays(&high));
+        let mut packets = packets & self.occupied & self.face.packets_within(simd, &low, &high);
         if packets == 0 {
             return 0;
         }
@@ -105,7 +101,7 @@ impl<'a> Bench<'a> {
             return self.run_kernel(
                 sweep,
                 form,
-                &Placed { from: self.in_rays(&sweep.from), extent: [low.z, high.z], packets, action },
+                &Placed { from: self.face.in_rays(&sweep.from), extent: [low.z, high.z], packets, action },
             );
         }
         self.outlines.measure(simd, self.tile, packets, self.id.along == 2);
@@ -113,7 +109,8 @@ impl<'a> Bench<'a> {
         if packets == 0 {
             return 0;
         }
-        let (from, travel, axis) = (self.in_rays(&sweep.from), self.in_rays(&sweep.travel), self.in_rays(&sweep.axis));
+        let (from, travel, axis) =
+            (self.face.in_rays(&sweep.from), self.face.in_rays(&sweep.travel), self.face.in_rays(&sweep.axis));
         let left_out = match *form {
             Form::Sphere { .. } => Some(BALL),
             Form::Block { .. } => None,
@@ -125,7 +122,7 @@ impl<'a> Bench<'a> {
         };
         if let Some(left_out) = left_out {
             let (pitch, side) = (self.grid.pitch, left_out.min(2));
-            let corner = Vec3f::new(self.first[0] * pitch, self.first[1] * pitch, 0.0);
+            let corner = Vec3f::new(self.face.first[0] * pitch, self.face.first[1] * pitch, 0.0);
             let slab = [low[side] - corner[side], high[side] - corner[side]];
             let near = Near { from: from - corner, travel, radius: form.reach().1, slab, pitch, steps: &self.steps };
             packets = match left_out {
@@ -150,18 +147,9 @@ impl<'a> Bench<'a> {
         self.run_kernel(sweep, form, &Placed { from, extent: [low.z, high.z], packets, action })
     }
 
-    #[inline(always)]
-    fn in_rays(&self, vector: &Vec3f) -> Vec3f {
-        match self.id.along {
-            0 => Vec3f::new(vector.y, vector.z, vector.x),
-            1 => Vec3f::new(vector.z, vector.x, vector.y),
-            _ => *vector,
-        }
-    }
-
     #[inline(never)]
     fn run_kernel(&mut self, sweep: &Sweep, form: &Form, placed: &Placed) -> Packets {
-        let (travel, axis) = (self.in_rays(&sweep.travel), self.in_rays(&sweep.axis));
+        let (travel, axis) = (self.face.in_rays(&sweep.travel), self.face.in_rays(&sweep.axis));
         match *form {
             Form::Sphere { radius } => self.run(&Sphere::new(radius, &travel), placed),
             Form::Torus { ring, corner } if axis.xy().amax() < UPRIGHT => {
@@ -171,7 +159,9 @@ impl<'a> Bench<'a> {
                 self.run(&TorusAcross::new(ring, corner, &travel, &axis), placed)
             }
             Form::Torus { ring, corner } => self.run(&Torus::new(ring, corner, &travel, &axis), placed),
-            Form::Block { half, side } => self.run(&Block::new(&half, &self.in_rays(&side), &travel, &axis), placed),
+            Form::Block { half, side } => {
+                self.run(&Block::new(&half, &self.face.in_rays(&side), &travel, &axis), placed)
+            }
             Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.xy().amax() < UPRIGHT => {
                 self.run(&CylinderAlong::new(radius, heights, &travel, &axis), placed)
             }
@@ -182,20 +172,6 @@ impl<'a> Bench<'a> {
         }
     }
 
-    #[inline(always)]
-    fn packets_within<S: Simd>(&self, simd: S, low: &Vec3f, high: &Vec3f) -> Packets {
-        let first = f32x4::load_array(
-            simd,
-            [self.first[0] - 0.99, self.first[1] - 0.99, self.first[0] - 4.01, self.first[1] - 4.01],
-        );
-        let rays = f32x4::load_array(simd, [low.x, low.y, high.x, high.y]) * self.per_pitch - first;
-        let packets: i32x4<S> = (rays * (1.0 / PACKET as f32)).max(0.0).min(PACKETS_ACROSS as f32).to_int();
-        let [left, bottom, right, top] = [packets[0] as u32, packets[1] as u32, packets[2] as u32, packets[3] as u32];
-        let in_a_row: u64 = ((1 << right) - 1) & !((1 << left) - 1);
-        let rows_below = |row: u32| ((1_u128 << (PACKETS_ACROSS as u32 * row)) - 1) as u64;
-        (in_a_row * 0x0101_0101_0101_0101) & rows_below(top) & !rows_below(bottom)
-    }
-
     fn run<K: Kernel>(&mut self, kernel: &K, placed: &Placed) -> Packets {
         dispatch!(self.level, simd => self.run_with(simd, kernel, placed))
     }
@@ -203,14 +179,14 @@ impl<'a> Bench<'a> {
     #[inline(always)]
     fn run_with<S: Simd, K: Kernel>(&mut self, simd: S, kernel: &K, placed: &Placed) -> Packets {
         let [columns, rows] = ray_places(simd);
-        let (columns, rows) = (columns + self.first[0], rows + self.first[1]);
+        let (columns, rows) = (columns + self.face.first[0], rows + self.face.first[1]);
         let extent = Interval { low: splat(rows, placed.extent[0]), high: splat(rows, placed.extent[1]) };
         let (mut left, mut met, pitch, mut weighed) = (placed.packets, 0, self.grid.pitch, splat(rows, 0.0));
         while left != 0 {
             let packet = left.trailing_zeros() as usize;
             left &= left - 1;
             let layers = &mut self.tile.packets[packet];
-            if layers.is_empty() || K::COSTLY && !meets(layers, extent).any_true() {
+            if K::COSTLY && !meets(layers, extent).any_true() {
                 continue;
             }
             let [column, row] = ray_of(packet, 0);
@@ -237,6 +213,7 @@ impl<'a> Bench<'a> {
                 },
             };
             met |= u64::from(hit) << packet;
+            self.occupied &= !(u64::from(self.tile.packets[packet].is_empty()) << packet);
         }
         match placed.action {
             Action::Cut(_) => {
@@ -255,12 +232,4 @@ impl<'a> Bench<'a> {
         let (start, end) = overlaps.max_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0))).unwrap_or((low, high));
         self.located = self.grid.point(self.id, ray_of(packet, lane), (start + end) / 2.0);
     }
-}
-
-/// The column and the row of each ray in a packet.
-#[inline(always)]
-pub(super) fn ray_places<S: Simd>(simd: S) -> [Lanes<S>; 2] {
-    const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3.];
-    const ROWS: [f32; LANES] = [0., 0., 0., 0., 1., 1., 1., 1., 2., 2., 2., 2., 3., 3., 3., 3.];
-    [Lanes::load_array(simd, COLUMNS), Lanes::load_array(simd, ROWS)]
 }

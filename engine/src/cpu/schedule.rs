@@ -9,22 +9,11 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use super::bundles::{Forest, Node, scattered};
-use super::packets::{Action, Bench, Packets};
+use super::face::Packets;
+use super::packets::{Action, Bench};
+use super::trees::Tree;
 use crate::backend::{Mark, Marks, Slot};
 use crate::solid::{Solid, highest_level};
-
-#[derive(Clone, Copy)]
-pub(super) struct Tree<'a> {
-    pub forest: &'a Forest,
-    pub root: &'a Node,
-    /// One of its sweeps.
-    pub sample: &'a Node,
-    /// Along the tile's rays.
-    pub extent: [f32; 2],
-    pub cuts: bool,
-    /// Its track runs over the tile, not beside it.
-    pub is_over: bool,
-}
 
 pub(super) struct Schedule<'a> {
     bench: Bench<'a>,
@@ -65,12 +54,19 @@ impl<'a> Schedule<'a> {
         let [mut over, mut beside] = [(); 2].map(|()| Vec::<&Tree>::with_capacity(due.len()));
         scattered(due).for_each(|tree| if tree.is_over { &mut over } else { &mut beside }.push(tree));
         for tree in over.iter().filter(|tree| !tree.root.children.is_empty()) {
-            self.cut(tree.forest, tree.sample, Packets::MAX, &sweeps);
+            self.cut_tree(tree, tree.sample, &sweeps);
         }
-        over.iter().chain(&beside).for_each(|tree| self.cut(tree.forest, tree.root, Packets::MAX, &sweeps));
+        over.iter().chain(&beside).for_each(|tree| self.cut_tree(tree, tree.root, &sweeps));
         all.extract_if(first_due.., |tree| tree.root.last < end).for_each(drop);
         self.cuts = all;
         self.done = end;
+    }
+
+    #[inline(always)]
+    fn cut_tree(&mut self, tree: &Tree, node: &Node, sweeps: &Range<u32>) {
+        if tree.packets & self.bench.occupied != 0 {
+            self.cut(tree.forest, node, tree.packets, sweeps);
+        }
     }
 
     fn cut(&mut self, forest: &Forest, node: &Node, packets: Packets, sweeps: &Range<u32>) {
@@ -80,8 +76,11 @@ impl<'a> Schedule<'a> {
         let action = if node.children.is_empty() { Action::Cut(node.first) } else { Action::Test };
         let met =
             self.bench.apply(&node.sweep, &node.hull(&self.solids[node.sweep.solid as usize].form), packets, action);
-        if met != 0 {
-            forest.children(node).iter().for_each(|child| self.cut(forest, child, met, sweeps));
+        if met != 0
+            && let [first, between @ .., last] = forest.children(node)
+        {
+            // With both ends cut, less is left for those between.
+            [first, last].into_iter().chain(between).for_each(|child| self.cut(forest, child, met, sweeps));
         }
     }
 
@@ -92,9 +91,12 @@ impl<'a> Schedule<'a> {
         loop {
             let next_child = queue.peek().map_or(u32::MAX, |Reverse((first, ..))| *first);
             let root =
-                roots.next_if(|tree| tree.root.first < next_child).map(|tree| ((tree.forest, tree.root), Packets::MAX));
+                roots.next_if(|tree| tree.root.first < next_child).map(|tree| ((tree.forest, tree.root), tree.packets));
             let child = || queue.pop().map(|Reverse((_, index, packets))| (opened[index], packets));
             let Some(((forest, node), packets)) = root.or_else(child) else { return };
+            if packets & self.bench.occupied == 0 {
+                continue;
+            }
             let solid = &self.solids[node.sweep.solid as usize];
             let Some(slot) = Slot::of(&node.sweep, solid) else { continue };
             // The steps of a bundle each have a slot of their own, but for a gauge's.
