@@ -2,6 +2,9 @@
 
 use crate::solid::{Form, Sweep, Vec3f};
 
+/// A point that keeps this far from both faces of a cylinder lies on its flank.
+const CLEAR_OF_A_FACE_MM: f32 = 0.005;
+
 impl Sweep {
     /// The outward unit normal of the swept solid, at a point of its surface.
     pub fn normal(&self, form: &Form, point: &Vec3f) -> Vec3f {
@@ -22,11 +25,15 @@ impl Sweep {
         }
     }
 
+    #[inline(always)]
     fn cylinder_normal(&self, [low, high]: [f32; 2], radius: f32, offset: &Vec3f) -> Vec3f {
         let (height, rise) = (offset.dot(&self.axis), self.travel.dot(&self.axis));
         let (spoke, run) = (offset - self.axis * height, self.travel - self.axis * rise);
         let nearest = nearest_share(&spoke, &run);
         let beside = spoke - run * nearest;
+        if height - rise.max(0.0) > low + CLEAR_OF_A_FACE_MM && height - rise.min(0.0) < high - CLEAR_OF_A_FACE_MM {
+            return beside;
+        }
         let (side, face) = if height - rise * nearest < (low + high) / 2.0 { (-1.0, low) } else { (1.0, high) };
         // A face is outermost when its rim just passes the point, unless the sweep ends first.
         let share = if rise == 0.0 || run.norm_squared() < 1e-12 {
