@@ -11,7 +11,7 @@ use crate::stock::tile::{LANES, PACKET, PACKETS_ACROSS};
 /// A bit for each packet of a tile.
 pub(super) type Packets = u64;
 
-pub(super) struct Face {
+pub(crate) struct Face {
     along: usize,
     /// The tile's first ray, in pitches from the stock frame's origin.
     pub first: [f32; 2],

@@ -32,11 +32,11 @@ use crate::stock::Stock;
 use crate::stock::tile::{Draft, NOWHERE, Tile};
 use bricks::Union;
 use bundles::{Forest, scattered};
-use face::Face;
+pub(crate) use face::Face;
 pub(crate) use in_order::removed_by_each;
 use packets::Bench;
 use schedule::Schedule;
-use trees::Root;
+pub(crate) use trees::Root;
 
 /// Tiles run in waves that grow by this factor. Each starts from what the probes measured in those before it.
 const WAVE_GROWTH: usize = 4;

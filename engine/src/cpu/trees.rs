@@ -6,7 +6,7 @@ use super::bundles::{Forest, Node};
 use super::face::{Face, Packets};
 use crate::solid::{Form, Vec3f};
 
-pub(super) struct Root<'a> {
+pub(crate) struct Root<'a> {
     forest: &'a Forest,
     nodes: [&'a Node; 2],
     pub bounds: [Vec3f; 2],
@@ -41,7 +41,12 @@ impl<'a> Root<'a> {
     }
 
     #[inline(always)]
-    pub fn in_tile<S: Simd>(&self, simd: S, face: &Face) -> Tree<'a> {
+    pub fn is_over(&self, face: &Face) -> bool {
+        face.overlaps(&face.in_rays(&self.track[0]), &face.in_rays(&self.track[1]))
+    }
+
+    #[inline(always)]
+    pub(super) fn in_tile<S: Simd>(&self, simd: S, face: &Face) -> Tree<'a> {
         let (low, high) = (face.in_rays(&self.bounds[0]), face.in_rays(&self.bounds[1]));
         Tree {
             forest: self.forest,
@@ -50,7 +55,7 @@ impl<'a> Root<'a> {
             extent: [low.z, high.z],
             packets: face.packets_within(simd, &low, &high),
             cuts: self.cuts,
-            is_over: face.overlaps(&face.in_rays(&self.track[0]), &face.in_rays(&self.track[1])),
+            is_over: self.is_over(face),
         }
     }
 }

@@ -8,6 +8,7 @@ use proveout_shaders::{self as shaders, role};
 use super::sweeps::{for_shader, most_rounds};
 use crate::backend::{Marks, Slot};
 use crate::cpu::bundles::{Forest, Node, scattered};
+use crate::cpu::{Face, Root};
 use crate::solid::{Form, Role, Solid};
 use crate::stock::Stock;
 
@@ -15,8 +16,8 @@ use crate::stock::Stock;
 #[derive(Default)]
 pub(super) struct Lists {
     pub lookouts: Vec<Range<u32>>,
-    /// Each tree with one of its sweeps.
-    pub cuts: Vec<(Range<u32>, u32)>,
+    /// Each tree, with one of its sweeps if its track runs over the tile.
+    pub cuts: Vec<(Range<u32>, Option<u32>)>,
 }
 
 pub(super) struct Trees {
@@ -32,8 +33,8 @@ impl Trees {
             for [root, sample] in &forest.roots {
                 let solid = &stock.solids[root.sweep.solid as usize];
                 let Some(cover) = &covers[root.sweep.solid as usize] else { continue };
-                let bounds = root.sweep.bounds(&root.hull(cover));
-                stock.grid.tiles_through(&bounds, |tile| {
+                let whole = Root::new(&forest, [root, sample], cover, solid.role == Role::Cut);
+                stock.grid.tiles_through(&whole.bounds, |tile| {
                     tiles.extend(only.is_none_or(|it| it.contains(&tile)).then_some(tile))
                 });
                 if tiles.is_empty() {
@@ -52,9 +53,11 @@ impl Trees {
                 let sample = nodes.clone().find(is_sample);
                 for tile in tiles.drain(..) {
                     let lists = trees.by_tile.entry(tile).or_default();
-                    match sample {
-                        Some(sample) => lists.cuts.push((nodes.clone(), sample)),
-                        None => lists.lookouts.push(nodes.clone()),
+                    if whole.cuts {
+                        let is_over = whole.is_over(&Face::new(&stock.grid, stock.grid.tile_id(tile)));
+                        lists.cuts.push((nodes.clone(), sample.filter(|_| is_over)));
+                    } else {
+                        lists.lookouts.push(nodes.clone());
                     }
                 }
             }
@@ -78,8 +81,9 @@ impl Trees {
     /// lookouts and cuts, since all rays must have passed the first before any takes the second.
     pub fn rounds(&self, tile: usize, layers: usize, most_loops: usize) -> Vec<Vec<u32>> {
         let Lists { lookouts, cuts } = &self.by_tile[&tile];
-        let samples = scattered(cuts).filter(|(nodes, _)| nodes.len() > 1).map(|&(_, sample)| sample..sample + 1);
-        let cuts: Vec<Range<u32>> = samples.chain(scattered(cuts).map(|(nodes, _)| nodes.clone())).collect();
+        let (over, beside): (Vec<_>, Vec<_>) = scattered(cuts).partition(|(_, sample)| sample.is_some());
+        let samples = over.iter().filter_map(|(nodes, sample)| sample.filter(|_| nodes.len() > 1)).map(|it| it..it + 1);
+        let cuts: Vec<Range<u32>> = samples.chain(over.iter().chain(&beside).map(|(nodes, _)| nodes.clone())).collect();
         let mut rounds: Vec<Vec<u32>> = Vec::new();
         for runs in [lookouts, &cuts] {
             let mut loops = most_loops;
