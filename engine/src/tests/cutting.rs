@@ -66,8 +66,10 @@ fn upright_bull_nose_move(seed: u64) -> (Job, [Pose; 2], Rng) {
     let slope = [0.0, 1e-4, 0.01, 0.2, 1.0, 1.56, PI / 2.0][random.usize(0..7)] * [-1.0, 1.0][random.usize(0..2)];
     let [u, v] = across(along).map(|axis| Vec3::ith(axis, slope.cos()));
     let direction = u * heading.cos() + v * heading.sin() + Vec3::ith(along, slope.sin());
-    let from = Pose { tip: random_vector(&mut random, 3.0), axis: Vec3::ith(along, [-1.0, 1.0][random.usize(0..2)]) };
-    let to = Pose { tip: from.tip + direction * [0.001, 0.3, 2.0, 20.0][random.usize(0..4)], ..from };
+    let travel = direction * [0.001, 0.3, 2.0, 16.0][random.usize(0..4)];
+    let axis = Vec3::ith(along, [-1.0, 1.0][random.usize(0..2)]);
+    let from = Pose { tip: random_vector(&mut random, 2.0) - travel / 2.0, axis };
+    let to = Pose { tip: from.tip + travel, axis };
     (job.pose, job.scene.cut_only) = (from, true);
     job.turn(Go::Feed, to);
     (job, [from, to], random)
