@@ -52,8 +52,25 @@ pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, FileError> {
     toml::from_str(text).map_err(|error| {
         // A later format explains whatever else is not understood.
         let error = toml::from_str::<Versioned>(text).err().unwrap_or(error);
-        FileError { span: error.span(), message: with_suggestion(error.message()) }
+        FileError {
+            span: error.span(),
+            message: about_type(error.message()).unwrap_or_else(|| with_suggestion(error.message())),
+        }
     })
+}
+
+/// serde names Rust's types; this says what to write.
+fn about_type(message: &str) -> Option<String> {
+    let (found, expected) = message.strip_prefix("invalid type: ")?.rsplit_once(", expected ")?;
+    let wanted = match expected {
+        "f64" => "a number, with no quotes and no unit",
+        "u16" | "u32" | "u64" | "usize" => "a whole number, with no quotes",
+        "a string" | "path string" => "text in quotes",
+        "a boolean" => "true or false, with no quotes",
+        "a sequence" => "a list in square brackets",
+        _ => return None,
+    };
+    Some(format!("found {found}: write {wanted}"))
 }
 
 /// serde lists every key or word that it knows; this names the nearest.
@@ -99,5 +116,24 @@ pub fn positive<'de, D: Deserializer<'de>, T: From<f64>>(input: D) -> Result<T, 
         Ok(T::from(value))
     } else {
         Err(D::Error::custom(format!("expected a number above 0, found {value}")))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use super::*;
+
+    fn complaint<T: DeserializeOwned>(value: &str) -> String {
+        parse_toml::<HashMap<String, T>>(&format!("key = {value}")).err().unwrap().message
+    }
+
+    #[test]
+    fn a_value_of_the_wrong_type_is_told_what_to_be() {
+        assert_eq!(complaint::<f64>("'6 mm'"), "found string \"6 mm\": write a number, with no quotes and no unit");
+        assert!(complaint::<u32>("1.5").ends_with("write a whole number, with no quotes"));
+        assert!(complaint::<String>("7").ends_with("write text in quotes"));
+        assert!(complaint::<Vec<f64>>("7").ends_with("write a list in square brackets"));
     }
 }

@@ -104,13 +104,13 @@ pub(super) fn report(report: &Report) -> String {
     let [dialect, machine, backend] =
         [&report.dialect, &report.machine, &report.backend].map(|it| it.as_deref().unwrap_or(""));
     let parts = time.breakdown.parts().into_iter().filter(|(_, seconds)| *seconds >= 0.05);
-    let parts = parts.map(|(name, seconds)| format!("{name} {}", clock(seconds)));
+    let parts: Vec<String> = parts.map(|(name, seconds)| format!("{name} {}", clock(seconds))).collect();
     let mut rows = vec![
         (
             "Job".to_owned(),
             format!("{dialect} on {machine}; rays {resolution} mm apart, cut on the {}", backend.to_uppercase()),
         ),
-        ("Time".into(), format!("{}: {}", clock(time.seconds), parts.collect::<Vec<_>>().join(", "))),
+        ("Time".into(), clock(time.seconds) + if parts.is_empty() { "" } else { ": " } + &parts.join(", ")),
         ("Removed".into(), format!("{:.1} of {:.1} cm³", stock.removed_mm3 / 1000.0, stock.initial_mm3 / 1000.0)),
     ];
     rows.extend(stops(&time));
