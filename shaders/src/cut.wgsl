@@ -6,8 +6,10 @@ override HAS_PROBES = true;
 
 const SLOTS_PER_LAYER = TILE * TILE;
 
+// Its spans fill the slots before `free_slot`, in no order, so it never reads the room that other rays need.
 struct Ray {
     first_slot: u32,
+    free_slot: u32,
     end_slot: u32,
     position: vec2f,
     along: u32,
@@ -16,41 +18,68 @@ struct Ray {
 // The longest stretch of material in an interval.
 fn material_in(ray: Ray, interval: vec2f) -> vec2f {
     var longest = vec2f();
-    for (var slot = ray.first_slot; slot < ray.end_slot; slot += SLOTS_PER_LAYER) {
+    for (var slot = ray.first_slot; slot < ray.free_slot; slot += SLOTS_PER_LAYER) {
         let common_part = within(vec2f(page[slot].start, page[slot].end), interval);
         longest = select(longest, common_part, common_part.y - common_part.x > longest.y - longest.x);
     }
     return longest;
 }
 
-// Returns false, with nothing changed, if a span must be split and no slot is free.
-fn subtract(ray: Ray, interval: vec2f, made_by: u32) -> bool {
-    var free = ray.end_slot;
-    var split = ray.end_slot;
-    for (var slot = ray.first_slot; slot < ray.end_slot; slot += SLOTS_PER_LAYER) {
+const NO_SLOT = 0xffffffffu;
+
+// What an interval does to a ray's spans.
+struct Overlap {
+    meets: bool,
+    swallows: bool,
+    // The slots of those that reach out of it below and above. One that does both is split.
+    lower: u32,
+    upper: u32,
+}
+
+fn overlap(ray: Ray, interval: vec2f, sliver: f32) -> Overlap {
+    var found = Overlap(false, false, NO_SLOT, NO_SLOT);
+    for (var slot = ray.first_slot; slot < ray.free_slot; slot += SLOTS_PER_LAYER) {
         let span = vec2f(page[slot].start, page[slot].end);
         let common_part = within(span, interval);
-        free = select(free, min(free, slot), span.y <= span.x);
-        if common_part.y - common_part.x > settings.sliver {
-            let lower = interval.x - span.x > settings.sliver;
-            let upper = span.y - interval.y > settings.sliver;
-            if lower && upper {
-                split = slot;
-            } else if upper {
-                page[slot].start = interval.y;
-                page[slot].start_by = made_by;
-            } else {
-                page[slot].end = select(span.x, interval.x, lower);
-                page[slot].end_by = made_by;
-            }
+        let meets = common_part.y - common_part.x > sliver;
+        let lower = meets & (interval.x - span.x > sliver);
+        let upper = meets & (span.y - interval.y > sliver);
+        found = Overlap(found.meets | meets, found.swallows | (meets & !lower & !upper), select(found.lower, slot, lower), select(found.upper, slot, upper));
+    }
+    return found;
+}
+
+// Returns false, with nothing changed, if a span must be split and no slot is free.
+fn subtract(ray: ptr<function, Ray>, interval: vec2f, found: Overlap, made_by: u32, sliver: f32) -> bool {
+    var upper = found.upper;
+    let splits = upper != NO_SLOT && upper == found.lower;
+    if splits && ray.free_slot == ray.end_slot {
+        return false;
+    }
+    if splits {
+        upper = ray.free_slot;
+        ray.free_slot += SLOTS_PER_LAYER;
+        page[upper].end = page[found.lower].end;
+        page[upper].end_by = page[found.lower].end_by;
+    }
+    if upper != NO_SLOT {
+        page[upper].start = interval.y;
+        page[upper].start_by = made_by;
+    }
+    if found.lower != NO_SLOT {
+        page[found.lower].end = interval.x;
+        page[found.lower].end_by = made_by;
+    }
+    for (var after = select(ray.first_slot, ray.free_slot, found.swallows); after > ray.first_slot; after -= SLOTS_PER_LAYER) {
+        let slot = after - SLOTS_PER_LAYER;
+        let common_part = within(vec2f(page[slot].start, page[slot].end), interval);
+        if common_part.y - common_part.x > sliver {
+            ray.free_slot -= SLOTS_PER_LAYER;
+            page[slot] = page[ray.free_slot];
+            page[ray.free_slot].end = -FAR;
         }
     }
-    if split != ray.end_slot && free != ray.end_slot {
-        page[free] = Span(interval.y, page[split].end, made_by, page[split].end_by);
-        page[split].end = interval.x;
-        page[split].end_by = made_by;
-    }
-    return split == ray.end_slot || free != ray.end_slot;
+    return true;
 }
 
 const GONE = vec4f(FAR);
@@ -116,7 +145,12 @@ fn ray_of(block: u32, thread: vec2u) -> Ray {
     let in_tile = block_corner(block) + thread;
     let first_slot = tiles[tile].offset + in_tile.y * TILE + in_tile.x;
     let position = (tiles[tile].first + vec2f(in_tile)) * settings.pitch;
-    return Ray(first_slot, first_slot + tiles[tile].layers * SLOTS_PER_LAYER, position, tiles[tile].along);
+    let end_slot = first_slot + tiles[tile].layers * SLOTS_PER_LAYER;
+    var free_slot = first_slot;
+    while free_slot < end_slot && page[free_slot].end > page[free_slot].start {
+        free_slot += SLOTS_PER_LAYER;
+    }
+    return Ray(first_slot, free_slot, end_slot, position, tiles[tile].along);
 }
 
 fn placed_on(ray: Ray, index: u32, origin: vec3f) -> Placed {
@@ -139,7 +173,7 @@ fn report(tile: u32, stopped: u32, tests: u32) {
 @compute @workgroup_size(8, 8)
 fn cut(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread: vec3u) {
     let block = group.x;
-    let ray = ray_of(block, thread.xy);
+    var ray = ray_of(block, thread.xy);
     let along = ray.along;
     var tests = 0u;
     let words = words_per_bin();
@@ -154,7 +188,8 @@ fn cut(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread
                 stopped = select(OUT_OF_MARKS, 0u, measure(ray, placed, index, origin, along));
             } else {
                 let interval = interval_of(placed, sweeps[index].size) + origin.z;
-                stopped = select(OUT_OF_SLOTS, 0u, subtract(ray, interval, sweeps[index].number));
+                let found = overlap(ray, interval, settings.sliver);
+                stopped = select(OUT_OF_SLOTS, 0u, subtract(&ray, interval, found, sweeps[index].number, settings.sliver));
             }
         }
     }

@@ -10,25 +10,26 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) threa
     if place == end_of_list || (atomicLoad(&tiles[tile].stopped) & NEEDS_ORDER) != 0u {
         return;
     }
-    let ray = ray_of(group.x, thread.xy);
+    var ray = ray_of(group.x, thread.xy);
+    let sliver = settings.sliver;
     var stopped = 0u;
     var tests = 0u;
-    for (; place < end_of_list; place += 2u) {
+    for (; place < end_of_list && ray.free_slot > ray.first_slot; place += 2u) {
         let end = bins[place + 1u];
         for (var index = bins[place]; index < end;) {
             let role = sweeps[index].role;
             let number = sweeps[index].number;
             let low = in_rays(sweeps[index].low, ray.along);
             let high = in_rays(sweeps[index].high, ray.along);
-            var met = all(low.xy <= ray.position + settings.sliver) && all(high.xy >= ray.position - settings.sliver);
+            var met = all(low.xy <= ray.position + sliver) && all(high.xy >= ray.position - sliver);
             if met {
                 let origin = in_rays(sweeps[index].origin, ray.along);
                 let interval = interval_of(placed_on(ray, index, origin), sweeps[index].size) + origin.z;
-                let material = material_in(ray, interval);
-                met = material.y - material.x > settings.sliver;
+                let found = overlap(ray, interval, sliver);
+                met = found.meets;
                 tests++;
                 if met && role == CUT {
-                    stopped |= select(OUT_OF_SLOTS, 0u, subtract(ray, interval, number));
+                    stopped |= select(OUT_OF_SLOTS, 0u, subtract(&ray, interval, found, number, sliver));
                 }
             }
             stopped |= select(0u, NEEDS_ORDER, met && role == LOOKOUT);
