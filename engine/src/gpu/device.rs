@@ -1,6 +1,7 @@
 //! Opening a device, reading from it, and turning its failures into messages.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 
@@ -27,7 +28,16 @@ pub(super) struct Device {
     lost: Arc<AtomicBool>,
 }
 
+/// Loading the drivers takes as long as a small job. Linux shows a GPU as one of these files.
+fn may_have_gpu() -> bool {
+    let files = ["dri", "nvidiactl", "dxg", "nvmap", "mali0", "kgsl-3d0"];
+    !cfg!(target_os = "linux") || files.iter().any(|file| Path::new("/dev").join(file).exists())
+}
+
 pub(super) fn strongest_adapter(allow_software: bool) -> Option<wgpu::Adapter> {
+    if !allow_software && !may_have_gpu() {
+        return None;
+    }
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
     let instance = wgpu::Instance::new(descriptor.with_env());
