@@ -13,8 +13,8 @@ use crate::cpu::removed_by_each;
 use crate::path::{Action, Path};
 use crate::scene::Scene;
 use crate::solid::{Role, Solid};
-use crate::stock::Stock;
 use crate::stock::tile::{BLANK_FACE, Tile};
+use crate::stock::{Stock, Volume};
 use crate::sweeper::{Motion, Sweeper};
 
 const RAY_TESTS: f64 = 1e7;
@@ -43,14 +43,29 @@ struct Piece {
     left_a_mark: bool,
 }
 
-/// One for each tool.
-pub(crate) fn removals(scene: &Scene, path: &Path, cut: &Stock, measured: &[Measured]) -> Result<Vec<Removal>, String> {
-    let mut coarse = Stock::new(cut.blank.volume.clone(), pitch_mm(scene, path, cut))?;
-    let mut pieces = divide(scene, path, &mut coarse);
-    for (sweep, volume_mm3) in coarse.sweeps.iter().zip(removed_by_each(&coarse)) {
-        pieces[sweep.step as usize].volume_mm3 += f64::from(volume_mm3);
+/// The cut in order. It needs nothing of the real one, so the two can run side by side.
+pub(crate) struct Coarse {
+    pieces: Vec<Piece>,
+    pitch_mm: f32,
+}
+
+impl Coarse {
+    /// `finest_mm` is the real stock's pitch.
+    pub fn cut(scene: &Scene, path: &Path, blank: Volume, finest_mm: f64) -> Result<Self, String> {
+        let pitch_mm = pitch_mm(scene, path, &blank.bounds().size()).max(finest_mm);
+        let mut stock = Stock::new(blank, pitch_mm)?;
+        let mut pieces = divide(scene, path, &mut stock);
+        for (sweep, volume_mm3) in stock.sweeps.iter().zip(removed_by_each(&stock)) {
+            pieces[sweep.step as usize].volume_mm3 += f64::from(volume_mm3);
+        }
+        Ok(Self { pieces, pitch_mm: stock.grid.pitch })
     }
-    if coarse.grid.pitch > cut.grid.pitch {
+}
+
+/// One for each tool.
+pub(crate) fn removals(scene: &Scene, path: &Path, cut: &Stock, coarse: Coarse, measured: &[Measured]) -> Vec<Removal> {
+    let Coarse { mut pieces, pitch_mm } = coarse;
+    if pitch_mm > cut.grid.pitch {
         marked_pieces(path, cut, &pieces).into_iter().for_each(|piece| pieces[piece].left_a_mark = true);
     }
     let mut removals = vec![Removal::default(); scene.tools.len()];
@@ -73,7 +88,7 @@ pub(crate) fn removals(scene: &Scene, path: &Path, cut: &Stock, measured: &[Meas
             }
         }
     }
-    Ok(removals)
+    removals
 }
 
 fn peak_mm3_per_min(pieces: &[Piece]) -> f64 {
@@ -92,8 +107,8 @@ fn peak_mm3_per_min(pieces: &[Piece]) -> f64 {
 }
 
 /// The work falls with the cube of the pitch: fewer pieces, and fewer rays in each.
-fn pitch_mm(scene: &Scene, path: &Path, stock: &Stock) -> f64 {
-    let (size, mut length_mm, mut volume_mm3) = (stock.bounds.size(), 0.0, 0.0);
+fn pitch_mm(scene: &Scene, path: &Path, size: &Vec3) -> f64 {
+    let (mut length_mm, mut volume_mm3) = (0.0, 0.0);
     for (tool, steps) in path.by_tool() {
         let Some(tool) = tool.map(|tool| &scene.tools[usize::from(tool)]) else { continue };
         let width = 2.0 * f64::from(tool.cutters().map(|it| it.form.reach().1).fold(0.0, f32::max));
@@ -103,7 +118,7 @@ fn pitch_mm(scene: &Scene, path: &Path, stock: &Stock) -> f64 {
         volume_mm3 += own_mm * width * (width + 2.0 * tool.flute_length.min(size.z));
     }
     let by_pieces = length_mm / 2.0 * OVERHEAD_PER_PIECE / RAY_TESTS;
-    (volume_mm3 / 2.0 / RAY_TESTS).cbrt().max(by_pieces).min(size.min() / 2.0).max(stock.grid.pitch.into())
+    (volume_mm3 / 2.0 / RAY_TESTS).cbrt().max(by_pieces).min(size.min() / 2.0)
 }
 
 /// Gives the stock the cutters' sweeps, each with its piece's number in place of a step.

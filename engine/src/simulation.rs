@@ -9,7 +9,7 @@ use crate::cutting::Cutting;
 use crate::finding::{Finding, Kind};
 use crate::gpu::{Gpu, Traffic};
 use crate::path::Path;
-use crate::removal::{Removal, removals};
+use crate::removal::{Coarse, Removal, removals};
 use crate::rigid::{Rigid, Skins};
 use crate::scene::Scene;
 use crate::stock::Stock;
@@ -86,21 +86,33 @@ pub(crate) fn simulate_on(
     let rigid = Rigid::new(scene, path, &stock.blank.volume, &skins);
     let swings = pole_swings(path, scene.setup.machine());
     let cutting = Cutting::new(scene, path, stock, &rigid.approaches(), &swings);
-    let ((marks, volumes), ran_on_gpu, gpu_failure) =
-        match (gpu.as_mut().map(|gpu| cutting.run(stock, &mut **gpu, progress)), cpu) {
-            (Some(Ok(marks)), _) => (marks, true, None),
-            (Some(Err(failure)), None) => return Err(format!("{failure}: use --backend cpu")),
-            (failed, cpu) => {
-                stock.reset();
-                (cutting.run(stock, &mut cpu.unwrap_or_default(), progress)?, false, failed.and_then(Result::err))
-            }
-        };
+    let (blank, pitch_mm) = (stock.blank.volume.clone(), stock.pitch_mm());
+    let cut = || match (gpu.as_mut().map(|gpu| cutting.run(stock, &mut **gpu, progress)), cpu) {
+        (Some(Ok(marks)), _) => Ok((marks, true, None)),
+        (Some(Err(failure)), None) => Err(format!("{failure}: use --backend cpu")),
+        (failed, cpu) => {
+            stock.reset();
+            Ok((cutting.run(stock, &mut cpu.unwrap_or_default(), progress)?, false, failed.and_then(Result::err)))
+        }
+    };
+    let (cut, coarse) = beside(cut, || Coarse::cut(scene, path, blank, pitch_mm));
+    let ((marks, volumes), ran_on_gpu, gpu_failure) = cut?;
     let measured = Measured { scene, path, stock, rigid: &rigid, cutting: &cutting, marks: &marks };
     let mut findings = measured.contacts(&swings);
     let needs = (0..scene.tools.len()).map(|tool| measured.needs(tool as u16, &findings)).collect();
     findings.extend(overtravel(path, scene.setup.machine()));
     findings.extend(scene.design.iter().flat_map(|design| design.compare(stock, path)));
     findings.sort_by_key(|it| (it.kind != Kind::DesignOutside, it.moment.map_or(usize::MAX, |moment| moment.step)));
-    let removals = removals(scene, path, stock, &volumes)?;
+    let removals = removals(scene, path, stock, coarse?, &volumes);
     Ok(Simulation { findings, needs, removals, ran_on_gpu, gpu_failure, traffic: gpu.and_then(|gpu| gpu.traffic()) })
+}
+
+/// Like `rayon::join`, but `here` stays on this thread.
+fn beside<A, B: Send>(here: impl FnOnce() -> A, elsewhere: impl FnOnce() -> B + Send) -> (A, B) {
+    let mut other = None;
+    let own = rayon::in_place_scope(|scope| {
+        scope.spawn(|_| other = Some(elsewhere()));
+        here()
+    });
+    (own, other.expect("a scope waits for what it spawns"))
 }
