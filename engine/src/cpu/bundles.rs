@@ -10,15 +10,18 @@ use rayon::prelude::*;
 
 use crate::solid::{Form, Sweep};
 
+/// A forest has fewer bundles than sweeps, so the places of its nodes fit a `u16`.
 const SWEEPS_PER_FOREST: usize = 8192;
-const BRANCHES: usize = 4;
+pub(super) const BRANCHES: usize = 4;
 /// A hull may be this much wider than its solid, and this long, in radii. Looser ones are seldom clear of material.
 const MOST_SLACK: f32 = 0.05;
 /// A flank is seldom what leaves the last trace.
 const MOST_SLACK_OF_A_FLANK: f32 = 0.15;
 const LONGEST: f32 = 3.0;
 
+/// It fills one cache line.
 #[derive(Clone, Debug)]
+#[repr(align(64))]
 pub(crate) struct Node {
     pub sweep: Sweep,
     /// By how much the solid is grown, across its axis and along it.
@@ -27,7 +30,7 @@ pub(crate) struct Node {
     pub first: u32,
     pub last: u32,
     /// Empty for a single sweep.
-    pub children: Range<u32>,
+    pub children: Range<u16>,
 }
 
 impl Node {
@@ -36,6 +39,10 @@ impl Node {
         if self.children.is_empty() { *form } else { form.grown(self.slack[0], self.slack[1]) }
     }
 }
+
+/// The places in each of [`Forest::roots`].
+pub(super) const ROOT: usize = 0;
+pub(super) const SAMPLE: usize = 1;
 
 pub(crate) struct Forest {
     /// Every node that has a parent.
@@ -88,14 +95,14 @@ impl Forest {
             let found = (2..=most).rev().find_map(|count| Some((count, hull(&level[..count], form)?)));
             let count = found.as_ref().map_or(1, |(count, _)| *count);
             parents.push(found.map_or(first.clone(), |(_, (sweep, slack))| {
-                let start = self.nodes.len() as u32;
+                let start = self.nodes.len() as u16;
                 self.nodes.extend_from_slice(&level[..count]);
                 Node {
                     sweep,
                     slack,
                     first: first.first,
                     last: level[count - 1].last,
-                    children: start..start + count as u32,
+                    children: start..start + count as u16,
                 }
             }));
             level = &level[count..];

@@ -5,6 +5,7 @@
 
 mod bricks;
 pub(crate) mod bundles;
+mod chains;
 mod face;
 mod frustum;
 mod in_order;
@@ -23,6 +24,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use fearless_simd::{Level, dispatch};
+use prefetch_index::prefetch_index;
 use rayon::prelude::*;
 
 use crate::backend::{Backend, Marks, Progress};
@@ -43,6 +45,9 @@ const WAVE_GROWTH: usize = 4;
 
 /// This bounds the memory of tiles that are held twice.
 const LARGEST_WAVE: usize = 1024;
+
+/// So far ahead in a bin, a root is fetched into the cache.
+const ROOTS_AHEAD: usize = 8;
 
 thread_local! {
     static SCRATCH: RefCell<(Draft, Union)> = RefCell::default();
@@ -71,7 +76,10 @@ impl Cpu {
         let (tile, id, mut found) = (stock.tile(number), stock.grid.tile_id(number), Marks::default());
         let face = Face::new(&stock.grid, id);
         let mut trees = Vec::with_capacity(bin.len());
-        dispatch!(self.level, simd => for &root in bin { trees.push(roots[root as usize].in_tile(simd, &face)) });
+        dispatch!(self.level, simd => for (index, &root) in bin.iter().enumerate() {
+            prefetch_index(roots, bin.get(index + ROOTS_AHEAD).map_or(0, |&later| later as usize));
+            trees.push(roots[root as usize].in_tile(simd, &face));
+        });
         let mut run = |draft: &mut Draft, [low, high]: [f32; 2]| {
             let near = trees.iter().filter(|tree| tree.extent[0] < high && tree.extent[1] > low);
 
@@ -105,12 +113,12 @@ impl Backend for Cpu {
         let covers = marks.covers(&stock.solids);
         let forests = Forest::of(&stock.sweeps, sweeps.clone(), &covers);
         let (mut roots, mut bins) = (Vec::new(), vec![Vec::<u32>::new(); stock.tiles.len()]);
-        for (forest, [root, sample]) in
+        for (forest, nodes @ [root, _]) in
             forests.iter().flat_map(|forest| forest.roots.iter().map(move |root| (forest, root)))
         {
             let solid = root.sweep.solid as usize;
             let Some(cover) = &covers[solid] else { continue };
-            let root = Root::new(forest, [root, sample], cover, stock.solids[solid].role == Role::Cut);
+            let root = Root::new(forest, nodes, cover, stock.solids[solid].role == Role::Cut);
             stock.grid.tiles_through(&root.bounds, |tile| bins[tile].push(roots.len() as u32));
             roots.push(root);
         }

@@ -1,7 +1,7 @@
 //! One sweep against the packets of one tile, with the instruction set chosen at run time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::{Level, dispatch, u32x16};
 
 use super::face::{Face, Packets, ray_places};
 use super::frustum::Frustum;
@@ -17,7 +17,7 @@ use crate::stock::grid::{Grid, TileId};
 use crate::stock::tile::{Draft, LANES, PACKET, PACKETS_ACROSS, ray_of};
 
 /// An axis that leans less than this counts as lying along the rays, or square to them.
-const UPRIGHT: f32 = 1e-7;
+pub(super) const UPRIGHT: f32 = 1e-7;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {
@@ -33,7 +33,7 @@ pub(super) enum Action {
 
 /// A tile, while it is being cut.
 pub(super) struct Bench<'a> {
-    tile: &'a mut Draft,
+    pub tile: &'a mut Draft,
     outlines: Outlines,
     /// The packets that have any material.
     pub occupied: Packets,
@@ -42,10 +42,10 @@ pub(super) struct Bench<'a> {
     pub located: Vec3f,
     /// Added to by [`Action::Weigh`].
     pub weighed_mm: f32,
-    level: Level,
-    grid: &'a Grid,
+    pub level: Level,
+    pub grid: &'a Grid,
     id: TileId,
-    face: Face,
+    pub face: Face,
     steps: [f32; PACKETS_ACROSS],
 }
 
@@ -195,11 +195,11 @@ impl<'a> Bench<'a> {
             let Interval { low, high } = kernel.interval(x, y);
             let interval = Interval { low: low + placed.from.z, high: high + placed.from.z };
             let hit = match placed.action {
-                Action::Cut(made_by) => subtract(layers, interval, made_by),
+                Action::Cut(made_by) => subtract(layers, interval, [u32x16::splat(simd, made_by); 2]),
                 Action::Weigh => {
                     let lengths =
                         layers.iter().fold(splat(x, 0.0), |sum, layer| sum + overlap(layer, interval).max(0.0));
-                    let hit = subtract(layers, interval, 0);
+                    let hit = subtract(layers, interval, [u32x16::splat(simd, 0); 2]);
                     weighed += if hit { lengths } else { splat(x, 0.0) };
                     hit
                 }
@@ -216,14 +216,16 @@ impl<'a> Bench<'a> {
             self.occupied &= !(u64::from(self.tile.packets[packet].is_empty()) << packet);
         }
         match placed.action {
-            Action::Cut(_) => {
-                self.outlines.fresh &= !met;
-                self.has_changed |= met != 0;
-            }
+            Action::Cut(_) => self.note_cut(met),
             Action::Weigh => self.weighed_mm += weighed.reduce_sum(),
             _ => {}
         }
         met
+    }
+
+    pub fn note_cut(&mut self, met: Packets) {
+        self.outlines.fresh &= !met;
+        self.has_changed |= met != 0;
     }
 
     fn locate(&mut self, packet: usize, lane: usize, low: f32, high: f32) {

@@ -8,12 +8,17 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use super::bundles::{Forest, Node, scattered};
+use prefetch_index::prefetch_index;
+
+use super::bundles::{Forest, Node, ROOT, SAMPLE, scattered};
 use super::face::Packets;
 use super::packets::{Action, Bench};
 use super::trees::Tree;
 use crate::backend::{Mark, Marks, Slot};
 use crate::solid::{Solid, highest_level};
+
+/// So far ahead, a tree's node is fetched into the cache.
+const TREES_AHEAD: usize = 2;
 
 pub(super) struct Schedule<'a> {
     bench: Bench<'a>,
@@ -47,25 +52,29 @@ impl<'a> Schedule<'a> {
 
     fn cut_before(&mut self, end: u32) {
         let mut all = std::mem::take(&mut self.cuts);
-        let first_due = all.partition_point(|tree| tree.root.first >= end);
+        let first_due = all.partition_point(|tree| tree.first >= end);
         let due = &all[first_due..];
         let sweeps = self.done..end;
         // What passes right over the tile leaves the most trace in it, so that goes first.
         let [mut over, mut beside] = [(); 2].map(|()| Vec::<&Tree>::with_capacity(due.len()));
         scattered(due).for_each(|tree| if tree.is_over { &mut over } else { &mut beside }.push(tree));
-        for tree in over.iter().filter(|tree| !tree.root.children.is_empty()) {
-            self.cut_tree(tree, tree.sample, &sweeps);
+        let bundles: Vec<&Tree> = over.iter().copied().filter(|tree| tree.first != tree.last).collect();
+        for (trees, node) in [(&bundles, SAMPLE), (&over, ROOT), (&beside, ROOT)] {
+            self.cut_trees(trees, node, &sweeps);
         }
-        over.iter().chain(&beside).for_each(|tree| self.cut_tree(tree, tree.root, &sweeps));
-        all.extract_if(first_due.., |tree| tree.root.last < end).for_each(drop);
+        all.extract_if(first_due.., |tree| tree.last < end).for_each(drop);
         self.cuts = all;
         self.done = end;
     }
 
-    #[inline(always)]
-    fn cut_tree(&mut self, tree: &Tree, node: &Node, sweeps: &Range<u32>) {
-        if tree.packets & self.bench.occupied != 0 {
-            self.cut(tree.forest, node, tree.packets, sweeps);
+    fn cut_trees(&mut self, trees: &[&Tree], node: usize, sweeps: &Range<u32>) {
+        for (index, tree) in trees.iter().enumerate() {
+            if let Some(later) = trees.get(index + TREES_AHEAD) {
+                prefetch_index(later.nodes, node);
+            }
+            if tree.packets & self.bench.occupied != 0 {
+                self.cut(tree.forest, &tree.nodes[node], tree.packets, sweeps);
+            }
         }
     }
 
@@ -73,11 +82,15 @@ impl<'a> Schedule<'a> {
         if node.last < sweeps.start || node.first >= sweeps.end {
             return;
         }
-        let action = if node.children.is_empty() { Action::Cut(node.first) } else { Action::Test };
-        let met =
-            self.bench.apply(&node.sweep, &node.hull(&self.solids[node.sweep.solid as usize].form), packets, action);
+        let (children, form) = (forest.children(node), &self.solids[node.sweep.solid as usize].form);
+        (0..children.len()).for_each(|child| prefetch_index(children, child));
+
+        let action = if children.is_empty() { Action::Cut(node.first) } else { Action::Test };
+        let met = self.bench.apply(&node.sweep, &node.hull(form), packets, action);
+        let is_all_due = sweeps.start <= node.first && node.last < sweeps.end;
         if met != 0
-            && let [first, between @ .., last] = forest.children(node)
+            && let [first, between @ .., last] = children
+            && !(is_all_due && self.bench.cut_chain(children, form, met))
         {
             // With both ends cut, less is left for those between.
             [first, last].into_iter().chain(between).for_each(|child| self.cut(forest, child, met, sweeps));
@@ -90,8 +103,9 @@ impl<'a> Schedule<'a> {
         let mut queue: BinaryHeap<Reverse<(u32, usize, Packets)>> = BinaryHeap::new();
         loop {
             let next_child = queue.peek().map_or(u32::MAX, |Reverse((first, ..))| *first);
-            let root =
-                roots.next_if(|tree| tree.root.first < next_child).map(|tree| ((tree.forest, tree.root), tree.packets));
+            let root = roots
+                .next_if(|tree| tree.first < next_child)
+                .map(|tree| ((tree.forest, &tree.nodes[ROOT]), tree.packets));
             let child = || queue.pop().map(|Reverse((_, index, packets))| (opened[index], packets));
             let Some(((forest, node), packets)) = root.or_else(child) else { return };
             if packets & self.bench.occupied == 0 {

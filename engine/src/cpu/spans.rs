@@ -34,13 +34,13 @@ fn store<S: Simd>(mask: Mask<S>, at: Lanes<S>, made_by: u32x16<S>, ats: &mut [f3
     mask.select(made_by, u32x16::load_array_ref(at.simd, std::hint::black_box(makers))).store_array(makers);
 }
 
-/// Returns whether it took anything.
+/// `made_by` has the sweeps that made the cut's low and high ends. Returns whether it took anything.
 #[inline(always)]
-pub(super) fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_by: u32) -> bool {
+pub(super) fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_by: [u32x16<S>; 2]) -> bool {
     let (simd, nowhere) = (cut.low.simd, splat(cut.low, NOWHERE));
-    let made_by = u32x16::splat(simd, made_by);
+    let [low_by, high_by] = made_by;
     // A cut splits at most one span of a ray. Its upper part waits here for a free slot.
-    let (mut waiting, mut upper_end, mut upper_by) = (Mask::splat(simd, false), nowhere, made_by);
+    let (mut waiting, mut upper_end, mut upper_by) = (Mask::splat(simd, false), nowhere, low_by);
     let (mut has_taken, mut only_trims) = (false, true);
     for layer in layers.iter_mut() {
         let met = overlap(layer, cut).simd_gt(SLIVER_MM);
@@ -54,10 +54,10 @@ pub(super) fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_
         let (lowers, uppers) = (lower.to_bitmask() & lanes, upper.to_bitmask() & lanes);
         // Most cuts move the same end of every span that they meet.
         if (lowers, uppers) == (lanes, 0) {
-            store(met, cut.low, made_by, &mut layer.end, &mut layer.end_by);
+            store(met, cut.low, low_by, &mut layer.end, &mut layer.end_by);
             continue;
         } else if (lowers, uppers) == (0, lanes) {
-            store(met, cut.high, made_by, &mut layer.start, &mut layer.start_by);
+            store(met, cut.high, high_by, &mut layer.start, &mut layer.start_by);
             continue;
         }
         only_trims = false;
@@ -66,8 +66,8 @@ pub(super) fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_
         upper_end = splits.select(span.high, upper_end);
         upper_by = splits.select(u32x16::load_array_ref(simd, &layer.end_by), upper_by);
         let (start, end) = (upper.select(cut.high, nowhere), lower.select(cut.low, -nowhere));
-        store(met & !lower, start, made_by, &mut layer.start, &mut layer.start_by);
-        store(met & (lower | !upper), end, made_by, &mut layer.end, &mut layer.end_by);
+        store(met & !lower, start, high_by, &mut layer.start, &mut layer.start_by);
+        store(met & (lower | !upper), end, low_by, &mut layer.end, &mut layer.end_by);
     }
     if only_trims {
         return has_taken;
@@ -80,7 +80,7 @@ pub(super) fn subtract<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, made_
         let layer = &mut layers[index];
         let span = spans_of(layer, simd);
         let placed = waiting & span.high.simd_le(span.low);
-        store(placed, cut.high, made_by, &mut layer.start, &mut layer.start_by);
+        store(placed, cut.high, high_by, &mut layer.start, &mut layer.start_by);
         store(placed, upper_end, upper_by, &mut layer.end, &mut layer.end_by);
         waiting &= !placed;
         index += 1;

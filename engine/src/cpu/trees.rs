@@ -8,7 +8,9 @@ use crate::solid::{Form, Vec3f};
 
 pub(crate) struct Root<'a> {
     forest: &'a Forest,
-    nodes: [&'a Node; 2],
+    nodes: &'a [Node; 2],
+    /// Copied from its node, which may then stay out of the cache.
+    numbers: [u32; 2],
     pub bounds: [Vec3f; 2],
     /// The box of its track, which is endless along the tool's axis.
     track: [Vec3f; 2],
@@ -18,9 +20,11 @@ pub(crate) struct Root<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Tree<'a> {
     pub forest: &'a Forest,
-    pub root: &'a Node,
-    /// One of its sweeps.
-    pub sample: &'a Node,
+    /// Its root, and one of its sweeps.
+    pub nodes: &'a [Node; 2],
+    /// The numbers of its first and last sweep.
+    pub first: u32,
+    pub last: u32,
     /// Along the tile's rays.
     pub extent: [f32; 2],
     /// Those that its box covers.
@@ -32,12 +36,13 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Root<'a> {
     /// `nodes` are the root and its sample.
-    pub fn new(forest: &'a Forest, nodes: [&'a Node; 2], cover: &Form, cuts: bool) -> Self {
+    pub fn new(forest: &'a Forest, nodes: &'a [Node; 2], cover: &Form, cuts: bool) -> Self {
         let sweep = &nodes[0].sweep;
         let half =
             sweep.travel.zip_map(&sweep.axis, |travel, axis| if axis.abs() > 0.7 { 1e9 } else { travel.abs() / 2.0 });
         let middle = sweep.from + sweep.travel / 2.0;
-        Self { forest, nodes, bounds: sweep.bounds(&nodes[0].hull(cover)), track: [middle - half, middle + half], cuts }
+        let (numbers, bounds) = ([nodes[0].first, nodes[0].last], sweep.bounds(&nodes[0].hull(cover)));
+        Self { forest, nodes, numbers, bounds, track: [middle - half, middle + half], cuts }
     }
 
     #[inline(always)]
@@ -50,8 +55,9 @@ impl<'a> Root<'a> {
         let (low, high) = (face.in_rays(&self.bounds[0]), face.in_rays(&self.bounds[1]));
         Tree {
             forest: self.forest,
-            root: self.nodes[0],
-            sample: self.nodes[1],
+            nodes: self.nodes,
+            first: self.numbers[0],
+            last: self.numbers[1],
             extent: [low.z, high.z],
             packets: face.packets_within(simd, &low, &high),
             cuts: self.cuts,

@@ -30,10 +30,10 @@ impl Trees {
         let (covers, mut trees) = (marks.covers(&stock.solids), Self { nodes: Vec::new(), by_tile: BTreeMap::new() });
         let mut tiles = Vec::new();
         for forest in Forest::of(&stock.sweeps, sweeps, &covers) {
-            for [root, sample] in &forest.roots {
+            for nodes @ [root, sample] in &forest.roots {
                 let solid = &stock.solids[root.sweep.solid as usize];
                 let Some(cover) = &covers[root.sweep.solid as usize] else { continue };
-                let whole = Root::new(&forest, [root, sample], cover, solid.role == Role::Cut);
+                let whole = Root::new(&forest, nodes, cover, solid.role == Role::Cut);
                 stock.grid.tiles_through(&whole.bounds, |tile| {
                     tiles.extend(only.is_none_or(|it| it.contains(&tile)).then_some(tile))
                 });

@@ -4,11 +4,13 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::stock::grid::across;
+use crate::stock::tile::{BLANK_FACE, rays};
 
 on_both_engines!(
     straight_sweeps_are_exact,
     upright_bull_noses_are_exact_on_every_slope,
     turning_sweeps_keep_to_their_tolerance,
+    jagged_paths_are_exact_and_each_end_names_its_step,
     plunges_remove_each_shapes_volume,
     slots_off_the_grid_remove_their_volume,
     a_slot_cutter_undercuts,
@@ -109,6 +111,35 @@ fn upright_bull_noses_are_exact_on_every_slope(rig: &mut Rig) {
 
 fn turning_sweeps_keep_to_their_tolerance(rig: &mut Rig) {
     assert_moves_match(rig, 1000..1025, |seed| random_move(seed, 0.3), crate::sweeper::TURNING_TOLERANCE_MM + 0.001);
+}
+
+/// Short steps are bundled, and the dents of a jagged path leave material between them on rays that graze it.
+fn jagged_paths_are_exact_and_each_end_names_its_step(rig: &mut Rig) {
+    for seed in 0..8 {
+        let mut random = Rng::with_seed(seed);
+        let mut job = Job::new(block([-5.0; 3], [5.0; 3]), 0.2, &[mill(6.0, [0.0, 3.0][seed as usize % 2])]);
+        let heading = Vec3::new(1.0, [0.0, 0.7][seed as usize / 2 % 2], between(&mut random, -0.3, 0.3));
+        let on_path = |index: i32| heading * f64::from(index) * 0.7 + random_vector(&mut random, 0.07);
+        let poses: Vec<Pose> = (-6..=6).map(on_path).map(|tip| upright(tip.into())).collect();
+        (job.pose, job.scene.cut_only) = (poses[0], true);
+        poses[1..].iter().for_each(|&pose| _ = job.turn(Go::Feed, pose));
+        let to_step = |step: usize, point: &Vec3| {
+            let pose = |share| poses[step - 1].towards(&poses[step], share);
+            oracle::least(2, |share| oracle::distance_to_part(&job.scene.tools[0], Part::Cutter, &pose(share), point)).0
+        };
+        let (stock, what) = (rig.run(&job).0, format!("seed {seed}"));
+        let swept = |point: &Vec3| (1..poses.len()).map(|step| to_step(step, point)).fold(f64::MAX, f64::min);
+        assert_matches(&stock, &mut random, 0.001, swept, &what);
+        for (number, ray) in (0..stock.tiles.len()).flat_map(|number| rays().map(move |ray| (number, ray))) {
+            let tile = stock.tile(number);
+            let ends = tile.spans(ray).flat_map(|span| [(span.start, span.start_by), (span.end, span.end_by)]);
+            for (at, made_by) in ends.filter(|(_, made_by)| made_by & BLANK_FACE == 0) {
+                let point = stock.grid.in_job(&stock.grid.point(stock.grid.tile_id(number), ray, at));
+                let off = to_step(stock.sweeps[made_by as usize].step as usize, &point);
+                assert!(off.abs() < 0.001, "{what}: an end is {off} off the step that it names");
+            }
+        }
+    }
 }
 
 fn assert_near(found: f64, expected: f64, share: f64) {
