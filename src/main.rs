@@ -2,6 +2,7 @@ use std::env;
 use std::process::ExitCode;
 
 /// It takes memory in huge pages. Faulting in small ones cost a tenth of a check's time.
+#[cfg(target_os = "linux")]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
