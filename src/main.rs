@@ -1,11 +1,6 @@
 use std::env;
 use std::process::ExitCode;
 
-/// It takes memory in huge pages. Faulting in small ones cost a tenth of a check's time.
-#[cfg(target_os = "linux")]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
     // With no desktop, Mesa's layer for picking a GPU prints errors about Wayland that are none of the user's concern.
     if cfg!(target_os = "linux") && env::var_os("XDG_RUNTIME_DIR").is_none() {
