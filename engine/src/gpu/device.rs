@@ -28,7 +28,7 @@ pub(super) struct Device {
     lost: Arc<AtomicBool>,
 }
 
-/// Loading the drivers takes as long as a small job. Linux shows a GPU as one of these files.
+/// Linux shows a GPU as one of these files, which spares loading the drivers to learn that there is none.
 fn may_have_gpu() -> bool {
     let files = ["dri", "nvidiactl", "dxg", "nvmap", "mali0", "kgsl-3d0"];
     !cfg!(target_os = "linux") || files.iter().any(|file| Path::new("/dev").join(file).exists())
