@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::bundles::{Forest, Node};
+use super::bundles::{Forest, Node, ROOT};
 use super::face::{Face, Packets};
 use crate::solid::{Form, Vec3f};
 
@@ -37,11 +37,11 @@ pub(super) struct Tree<'a> {
 impl<'a> Root<'a> {
     /// `nodes` are the root and its sample.
     pub fn new(forest: &'a Forest, nodes: &'a [Node; 2], cover: &Form, cuts: bool) -> Self {
-        let sweep = &nodes[0].sweep;
+        let sweep = &nodes[ROOT].sweep;
         let half =
             sweep.travel.zip_map(&sweep.axis, |travel, axis| if axis.abs() > 0.7 { 1e9 } else { travel.abs() / 2.0 });
         let middle = sweep.from + sweep.travel / 2.0;
-        let (numbers, bounds) = ([nodes[0].first, nodes[0].last], sweep.bounds(&nodes[0].hull(cover)));
+        let (numbers, bounds) = ([nodes[ROOT].first, nodes[ROOT].last], sweep.bounds(&nodes[ROOT].hull(cover)));
         Self { forest, nodes, numbers, bounds, track: [middle - half, middle + half], cuts }
     }
 

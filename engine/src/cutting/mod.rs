@@ -91,8 +91,6 @@ impl<'a> Cutting<'a> {
         if runs.len() > MOST_MEASURED {
             runs = Vec::from_iter(Some(0..self.path.len()));
         }
-        // Most tools cut with two solids. Growing would copy all sweeps so far, while the other threads wait.
-        stock.sweeps.reserve(2 * self.path.len());
         let (mut marks, mut measured, mut before_mm3) = (Marks::default(), Vec::new(), 0.0);
         for steps in runs {
             self.run_steps(steps.clone(), stock, backend, &mut marks, progress)?;
