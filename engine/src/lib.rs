@@ -1,6 +1,7 @@
 //! Cuts a tri-dexel stock along a [`Path`] and checks it, on the CPU or the GPU. It knows no dialect.
 
 mod backend;
+mod column;
 mod contacts;
 mod cpu;
 mod cutting;

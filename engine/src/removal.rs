@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use crate::cpu::removed_by_each;
 use crate::path::{Action, Path};
 use crate::scene::Scene;
-use crate::solid::{Role, Solid};
+use crate::solid::{Form, Role, Solid};
 use crate::stock::tile::{BLANK_FACE, Tile};
 use crate::stock::{Stock, Volume};
 use crate::sweeper::{Motion, Sweeper};
@@ -127,7 +127,9 @@ fn divide(scene: &Scene, path: &Path, stock: &mut Stock) -> Vec<Piece> {
     let mut first_solids = Vec::new();
     for tool in &scene.tools {
         first_solids.push(stock.solids.len() as u32);
-        stock.solids.extend(tool.cutters().map(|section| Solid { form: section.form, role: Role::Cut }));
+        stock.solids.extend(
+            tool.column.iter().chain(tool.cutters()).map(|section| Solid { form: section.form, role: Role::Cut }),
+        );
     }
     let (mut pieces, mut first) = (Vec::new(), 1);
     let mut sweeper = Sweeper { stock: stock.bounds, sweeps: &mut stock.sweeps };
@@ -143,14 +145,15 @@ fn divide(scene: &Scene, path: &Path, stock: &mut Stock) -> Vec<Piece> {
         let is_split = last == first && own.action != Action::Rapid;
         let count = if is_split { ((to.tip - from.tip).norm() / longest_mm).round().clamp(1.0, 1e4) } else { 1.0 };
         let at = |index: u32| {
-            let pose = from.towards(&to, f64::from(index) / count);
-            Pose {
-                tip: pose.tip - stock.grid.origin_in_job,
-                axis: if from.axis == to.axis { to.axis } else { pose.axis },
-            }
+            let share = f64::from(index) / count;
+            let axis = if from.axis == to.axis { to.axis } else { from.towards(&to, share).axis };
+            Pose { tip: from.tip.lerp(&to.tip, share) - stock.grid.origin_in_job, axis }
         };
+        let (first_solid, tool) = (first_solids[tool], &scene.tools[tool]);
+        let is_column = tool.is_column([&from, &to], stock.bounds.max.z + stock.grid.origin_in_job.z);
         for index in 0..count as u32 {
-            for (section, solid) in scene.tools[tool].cutters().zip(first_solids[tool]..) {
+            let sections = tool.column.iter().chain(tool.cutters()).zip(first_solid..);
+            for (section, solid) in sections.filter(|(it, _)| matches!(it.form, Form::Column(_)) == is_column) {
                 let (form, height, step) = (&section.form, section.height, pieces.len() as u32);
                 let motion = Motion { solid, form, height, tolerance_mm: longest_mm / 8.0, step };
                 sweeper.sweep(&motion, &at(index), &at(index + 1));

@@ -3,6 +3,8 @@
 use nalgebra::Vector3;
 use proveout_kinematics::Bounds;
 
+use crate::column::{Column, ENDLESS_MM};
+
 pub(crate) type Vec3f = Vector3<f32>;
 
 /// An overlap no deeper than this is a touch. It lies above twice the sum of the chord and turning tolerances,
@@ -34,16 +36,19 @@ pub(crate) enum Form {
         half: Vec3f,
         side: Vec3f,
     },
+    /// It only cuts, and its axis is Z.
+    Column(Column),
 }
 
 impl Form {
-    /// Half the height of a centred cylinder that holds the form, and its radius.
+    /// Half the height of a centred cylinder that holds the form, or a column's end, and its radius.
     pub fn reach(&self) -> (f32, f32) {
         match *self {
             Self::Sphere { radius } => (radius, radius),
             Self::Frustum { heights, radii } => (heights[0].abs().max(heights[1].abs()), radii[0].max(radii[1])),
             Self::Torus { ring, corner } => (corner, ring + corner),
             Self::Block { half, .. } => (half.z, half.xy().norm()),
+            Self::Column(column) => (column.corner, column.radius()),
         }
     }
 
@@ -67,6 +72,13 @@ impl Form {
                 let (low_rim, high_rim) = (rim * radii[0], rim * radii[1]);
                 return [lesser(&(low - low_rim), &(high - high_rim)), greater(&(low + low_rim), &(high + high_rim))];
             }
+            Self::Column(column) => {
+                let radius = column.radius();
+                return [
+                    Vec3f::new(-radius, -radius, column.base - column.corner),
+                    Vec3f::new(radius, radius, ENDLESS_MM),
+                ];
+            }
         };
         [-half, half]
     }
@@ -84,6 +96,7 @@ impl Form {
                 let radii = [radii[0] + wider - slope * axial, radii[1] + wider + slope * axial];
                 Self::Frustum { heights: [low - axial, high + axial], radii }
             }
+            Self::Column(column) => Self::Column(column.grown(radial, axial)),
         }
     }
 
@@ -98,6 +111,10 @@ impl Form {
                 let (rise, flare) = (high - low, radii[1] - radii[0]);
                 let beside = ((point.xy().norm() - radii[0]) * rise - (point.z - low) * flare) / rise.hypot(flare);
                 beside.max(low - point.z).max(point.z - high)
+            }
+            Self::Column(column) => {
+                let (part, point) = column.part_at(point);
+                part.distance(&point)
             }
         }
     }
@@ -119,6 +136,10 @@ impl Form {
                     (below, above) if beside >= below.max(above) => (outward * rise - axis * flare) / slant,
                     (below, above) => axis * if below > above { -1.0 } else { 1.0 },
                 }
+            }
+            Self::Column(column) => {
+                let (part, point) = column.part_at(point);
+                part.gradient(&point, axis)
             }
             Self::Block { .. } => unreachable!("boxes only probe, so no surface comes from one"),
         }
@@ -209,6 +230,7 @@ fn eroded(form: Form, by: f32, [floor, ceiling]: [f32; 2]) -> Option<Form> {
             (heights[1] - heights[0] > SLIVER_MM && radii[0].max(radii[1]) > 0.0)
                 .then_some(Form::Frustum { heights, radii })
         }
+        Form::Column(_) => unreachable!("columns only cut"),
     }
 }
 

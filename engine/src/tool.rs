@@ -1,5 +1,9 @@
 //! A tool as a stack of convex solids of revolution. Heights are millimetres above the tip.
 
+use proveout_kinematics::Pose;
+use proveout_kinematics::Vec3;
+
+use crate::column::Column;
 use crate::solid::{Form, SLIVER_MM};
 
 /// Angles are degrees; a `taper` is measured on one side, from the axis.
@@ -55,6 +59,8 @@ pub(crate) struct Section {
 #[derive(Clone, Debug, Default)]
 pub struct Tool {
     pub(crate) sections: Vec<Section>,
+    /// All that cuts, if it is a straight mill.
+    pub(crate) column: Option<Section>,
     pub(crate) flute_length: f64,
     pub(crate) stickout: f64,
     /// A drill's flutes must reach out of its hole.
@@ -82,7 +88,7 @@ impl Tool {
             return Err(format!("the flutes, {flute_length} mm, are longer than the stickout: correct one of them"));
         }
         let drills = matches!(shape.cutter, Cutter::Point { included_angle, .. } if included_angle > 100.0);
-        let mut tool = Self { sections: Vec::new(), flute_length, stickout, drills };
+        let mut tool = Self { sections: Vec::new(), column: None, flute_length, stickout, drills };
         let top_radius = tool.add_cutter(&shape.cutter, diameter / 2.0, shape.shank_diameter)?;
         let shank = shape.shank_diameter.map_or(top_radius, |diameter| diameter / 2.0);
         tool.add_frustum(Part::Shank, [shank, tool.flute_length], [shank, stickout]);
@@ -96,6 +102,12 @@ impl Tool {
 
     pub(crate) fn cutters(&self) -> impl Iterator<Item = &Section> {
         self.sections.iter().filter(|section| section.part == Part::Cutter)
+    }
+
+    /// Whether its column may stand for its cutters between two poses, in a stock that reaches so high.
+    pub(crate) fn is_column(&self, poses: [&Pose; 2], top_mm: f64) -> bool {
+        self.column.is_some()
+            && poses.iter().all(|pose| pose.axis == Vec3::z() && pose.tip.z + self.flute_length >= top_mm)
     }
 
     pub fn has_holder(&self) -> bool {
@@ -125,6 +137,15 @@ impl Tool {
                     return Err("the flanks meet below the top of the flutes: shorten `flute_length`".into());
                 }
                 self.add_frustum(Part::Cutter, start, [top_radius, top]);
+                if taper == 0.0 {
+                    let ring = Some((radius - corner_radius) as f32).filter(|&ring| ring >= SLIVER_MM).unwrap_or(0.0);
+                    let form = Form::Column(Column {
+                        ring,
+                        corner: if ring > 0.0 { corner_radius } else { radius } as f32,
+                        base: 0.0,
+                    });
+                    self.column = Some(Section { part: Part::Cutter, form, height: corner_radius });
+                }
                 Ok(top_radius)
             }
             Cutter::Point { included_angle, tip_diameter } => {

@@ -95,8 +95,11 @@ fn at_level(index: u32, level: u32) -> vec4f {
         return select(GONE, vec4f(size.x + lift, top, size.z, radius), size.x + lift < top);
     }
     let by = sweeps[index].start + lift;
-    if form == SPHERE || form == BLOCK {
-        return select(GONE, size - by, select(size.x, min(size.x, min(size.y, size.z)), form == BLOCK) > by);
+    if form == SPHERE {
+        return select(GONE, vec4f(size.x - by, 0.0, 0.0, 0.0), size.x > by);
+    }
+    if form == BLOCK {
+        return select(GONE, size - by, min(size.x, min(size.y, size.z)) > by);
     }
     if form == TORUS {
         return select(GONE, vec4f(size.x, size.y - by, 0.0, 0.0), size.y > by);

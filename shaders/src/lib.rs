@@ -90,6 +90,7 @@ shared! {
         /// By how much a contact probe has shrunk at level 0.
         start: f32,
         /// Sphere: radius. Frustum: two heights, two radii. Torus: ring, corner. Box: half sizes.
+        /// The third number of a sphere or torus is the radius of its flank, if it is the end of a column.
         size: [f32; 4],
     }
 

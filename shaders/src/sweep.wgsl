@@ -8,8 +8,10 @@ override HAS_UPRIGHT = true;
 override HAS_FRUSTUM = true;
 override HAS_TORUS = true;
 override HAS_BLOCK = true;
+override HAS_FLANK = true;
 
 const FAR = 1e30;
+const ENDLESS = 1e6;
 const NOTHING = vec2f(FAR, -FAR);
 const EVERYTHING = vec2f(-FAR, FAR);
 
@@ -272,21 +274,33 @@ fn swept_torus(placed: Placed, ring: f32, corner: f32) -> vec2f {
     return vec2f(torus_end(torus, frame, has_view, -1.0), torus_end(torus, frame, has_view, 1.0));
 }
 
+fn upright(placed: Placed, heights: vec2f, radius: f32) -> vec2f {
+    if abs(placed.axis.z) > 0.5 {
+        return cylinder_along(placed, heights, radius);
+    }
+    return cylinder_across(placed, heights, radius);
+}
+
+// A rounded end, and the flank of this radius that makes it a column.
+fn with_flank(end: vec2f, placed: Placed, radius: f32) -> vec2f {
+    if HAS_FLANK && radius > 0.0 {
+        return hull(hull(NOTHING, end), upright(placed, vec2f(0.0, ENDLESS), radius));
+    }
+    return end;
+}
+
 fn interval_of(placed: Placed, size: vec4f) -> vec2f {
     if HAS_SPHERE && placed.form == SPHERE {
-        return sphere(placed, size.x);
+        return with_flank(sphere(placed, size.x), placed, size.z);
     }
     if HAS_UPRIGHT && placed.form == UPRIGHT {
-        if abs(placed.axis.z) > 0.5 {
-            return cylinder_along(placed, size.xy, size.z);
-        }
-        return cylinder_across(placed, size.xy, size.z);
+        return upright(placed, size.xy, size.z);
     }
     if HAS_FRUSTUM && placed.form == FRUSTUM {
         return frustum(placed, size.xy, size.zw);
     }
     if HAS_TORUS && placed.form == TORUS {
-        return swept_torus(placed, size.x, size.y);
+        return with_flank(swept_torus(placed, size.x, size.y), placed, size.z);
     }
     if HAS_BLOCK && placed.form == BLOCK {
         return swept_block(placed, size.xyz);

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::solid::{Form, Sweep};
+use crate::solid::{Form, SLIVER_MM, Sweep};
 
 /// A forest has fewer bundles than sweeps, so the places of its nodes fit a `u16`.
 const SWEEPS_PER_FOREST: usize = 8192;
@@ -25,7 +25,7 @@ const LONGEST: f32 = 3.0;
 pub(crate) struct Node {
     pub sweep: Sweep,
     /// By how much the solid is grown, across its axis and along it.
-    slack: [f32; 2],
+    pub slack: [f32; 2],
     /// The numbers of its first and last sweep.
     pub first: u32,
     pub last: u32,
@@ -128,7 +128,15 @@ fn hull(nodes: &[Node], form: &Form) -> Option<(Sweep, [f32; 2])> {
     if travel.norm_squared() > (LONGEST * radius).powi(2) {
         return None;
     }
-    let turns = !matches!(form, Form::Sphere { .. });
+    // A column's bundle is unbroken, so that its chord, shrunk by the slack, lies within what it cuts.
+    let is_broken = |[a, b]: &[Node; 2]| {
+        (a.sweep.from + a.sweep.travel - b.sweep.from).norm_squared() > SLIVER_MM * SLIVER_MM / 16.0
+    };
+    let (turns, is_flank) = match form {
+        Form::Column(_) if nodes.array_windows().any(is_broken) => return None,
+        Form::Column(column) => (!column.is_ball(), column.tip().is_none()),
+        _ => (!matches!(form, Form::Sphere { .. }), matches!(form, Form::Frustum { .. })),
+    };
     let axis =
         if first.axis == last.axis || !turns { first.axis } else { (first.axis + last.axis).try_normalize(1.0)? };
     let per_length_squared = 1.0 / travel.norm_squared().max(1e-12);
@@ -145,7 +153,7 @@ fn hull(nodes: &[Node], form: &Form) -> Option<(Sweep, [f32; 2])> {
             slack[1] = slack[1].max(along.abs() + axial + swing[1]);
         }
     }
-    let across = if matches!(form, Form::Frustum { .. }) { MOST_SLACK_OF_A_FLANK } else { MOST_SLACK };
+    let across = if is_flank { MOST_SLACK_OF_A_FLANK } else { MOST_SLACK };
     (slack[0] <= across * radius && slack[1] <= MOST_SLACK * radius)
         .then_some((Sweep { from: start - axis * middle, travel, axis, ..*first }, slack))
 }

@@ -4,24 +4,16 @@
 //! for each packet, and lets the processor work on several kernels at once.
 
 use arrayvec::ArrayVec;
+use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, u32x16};
 
 use super::bundles::{BRANCHES, Node};
-use super::face::{Packets, ray_places};
-use super::kernels::{CylinderAcross, CylinderAlong, Kernel, Sphere};
-use super::lanes::{FAR, Interval, splat};
-use super::packets::{Bench, UPRIGHT};
+use super::face::Packets;
+use super::links::{Joined, Link};
+use super::packets::Bench;
 use super::spans::subtract;
-use crate::solid::{Form, SLIVER_MM, Vec3f};
-use crate::stock::tile::{PACKETS, ones, ray_of};
-
-struct Link<K> {
-    kernel: K,
-    /// In ray coordinates.
-    from: Vec3f,
-    number: u32,
-}
+use crate::solid::Form;
+use crate::stock::tile::{PACKETS, ones};
 
 impl Bench<'_> {
     /// Returns false, with nothing done, unless these are single sweeps whose kernel is quick.
@@ -29,66 +21,40 @@ impl Bench<'_> {
         if nodes.iter().any(|node| !node.children.is_empty()) {
             return false;
         }
-        let axis = self.face.in_rays(&nodes[0].sweep.axis);
-        match *form {
-            Form::Sphere { radius } => self.chain(nodes, packets, |travel| Sphere::new(radius, travel)),
-            Form::Frustum { heights, radii: [radius, top] }
-                if radius == top && nodes.iter().all(|node| node.sweep.axis == nodes[0].sweep.axis) =>
-            {
-                if axis.xy().amax() < UPRIGHT {
-                    self.chain(nodes, packets, |travel| CylinderAlong::new(radius, heights, travel, &axis));
-                } else if axis.z.abs() < UPRIGHT {
-                    self.chain(nodes, packets, |travel| CylinderAcross::new(radius, heights, travel, &axis));
-                } else {
-                    return false;
+        match form {
+            Form::Column(column) => column.tip().is_none() && self.cut_chain(nodes, &column.flank(), packets),
+            // It pays to look for material before each of these.
+            Form::Torus { .. } => false,
+            _ => {
+                let mut links = ArrayVec::<Link, BRANCHES>::new();
+                links.extend(nodes.iter().map_while(|node| Link::new(&self.face, &node.sweep, form, node.first)));
+                if links.len() == nodes.len() {
+                    dispatch!(self.level, simd => self.chain(simd, &links, packets));
                 }
+                links.len() == nodes.len()
             }
-            _ => return false,
         }
-        true
-    }
-
-    fn chain<K: Kernel>(&mut self, nodes: &[Node], packets: Packets, kernel: impl Fn(&Vec3f) -> K) {
-        let link = |Node { sweep, first, .. }: &Node| Link {
-            kernel: kernel(&self.face.in_rays(&sweep.travel)),
-            from: self.face.in_rays(&sweep.from),
-            number: *first,
-        };
-        let links: ArrayVec<Link<K>, BRANCHES> = nodes.iter().map(link).collect();
-        let met = dispatch!(self.level, simd => self.chain_with(simd, &links, packets));
-        self.note_cut(met);
     }
 
     #[inline(always)]
-    fn chain_with<S: Simd, K: Kernel>(&mut self, simd: S, links: &[Link<K>], packets: Packets) -> Packets {
-        let [columns, rows] = ray_places(simd);
-        let (columns, rows, pitch) = (columns + self.face.first[0], rows + self.face.first[1], self.grid.pitch);
-        let (nothing, mut met) = (Interval { low: splat(rows, FAR), high: splat(rows, -FAR) }, 0);
+    fn chain<S: Simd>(&mut self, simd: S, links: &[Link], packets: Packets) {
+        let (rays, mut met) = (self.face.rays(simd), 0);
         for packet in ones(packets) {
-            let (layers, [column, row]) = (&mut self.tile.packets[packet % PACKETS], ray_of(packet, 0));
-            let (x, y) = ((columns + f32::from(column as u8)) * pitch, (rows + f32::from(row as u8)) * pitch);
+            let (layers, rays) = (&mut self.tile.packets[packet % PACKETS], rays.of(packet));
             let mut rest = links;
             while !rest.is_empty() {
-                let (mut joined, mut made_by) = (nothing, [u32x16::splat(simd, 0); 2]);
-                while let Some((Link { kernel, from, number }, later)) = rest.split_first() {
-                    let Interval { low, high } = kernel.interval(x - from.x, y - from.y);
-                    let own = Interval { low: low + from.z, high: high + from.z };
-                    // It is about `FAR` where either is empty.
-                    let gap = own.low.max(joined.low) - own.high.min(joined.high);
-                    if (gap.simd_gt(SLIVER_MM) & gap.simd_lt(FAR / 2.0)).any_true() {
+                let mut joined = Joined::nothing(simd);
+                while let Some((link, later)) = rest.split_first() {
+                    let own = link.interval(rays);
+                    if joined.apart_from(own).any_true() {
                         break;
                     }
-                    let number = u32x16::splat(simd, *number);
-                    made_by = [
-                        own.low.simd_lt(joined.low).select(number, made_by[0]),
-                        own.high.simd_gt(joined.high).select(number, made_by[1]),
-                    ];
-                    (joined, rest) = (joined.hull(own), later);
+                    joined.add(own, link.number);
+                    rest = later;
                 }
-                met |= u64::from(subtract(layers, joined, made_by)) << packet;
+                met |= u64::from(subtract(layers, joined.interval, joined.made_by)) << packet;
             }
-            self.occupied &= !(u64::from(layers.is_empty()) << packet);
         }
-        met
+        self.note_cut(met);
     }
 }

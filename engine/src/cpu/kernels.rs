@@ -18,7 +18,7 @@ pub(super) trait Kernel {
 
 /// The travel, seen along the rays.
 pub(super) struct Track {
-    heading: [f32; 2],
+    pub heading: [f32; 2],
     pub run: f32,
     per_run: f32,
     pub rise: f32,

@@ -1,7 +1,7 @@
 //! Sixteen rays at a time.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, mask32x16};
+use fearless_simd::{f32x16, mask32x16, u32x16};
 
 use crate::solid::Vec3f;
 
@@ -21,6 +21,13 @@ pub(super) struct Interval<S: Simd> {
 #[inline(always)]
 pub(super) fn splat<S: Simd>(like: Lanes<S>, value: f32) -> Lanes<S> {
     Lanes::splat(like.simd, value)
+}
+
+/// Changes the places of the mask's lanes.
+#[inline(always)]
+pub(super) fn store_where<S: Simd>(mask: Mask<S>, values: u32x16<S>, places: &mut [u32; 16]) {
+    // Seeing one place read and written, the compiler would use a masked store, which is very slow on AMD.
+    mask.select(values, u32x16::load_array_ref(values.simd, std::hint::black_box(places))).store_array(places);
 }
 
 /// A divisor that keeps its sign but is never 0, so that the quotient is huge instead of NaN.

@@ -11,9 +11,11 @@ mod frustum;
 mod in_order;
 mod kernels;
 mod lanes;
+mod links;
 mod near;
 mod outlines;
 mod packets;
+pub(crate) mod relief;
 mod schedule;
 mod spans;
 mod torus;
@@ -22,13 +24,13 @@ mod upright;
 
 use std::cell::RefCell;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use fearless_simd::{Level, dispatch};
 use prefetch_index::prefetch_index;
 use rayon::prelude::*;
 
 use crate::backend::{Backend, Marks, Progress};
-use crate::solid::Role;
 use crate::stock::Stock;
 
 use crate::stock::tile::{Draft, NOWHERE, Tile};
@@ -37,6 +39,7 @@ use bundles::{Forest, scattered};
 pub(crate) use face::Face;
 pub(crate) use in_order::removed_by_each;
 use packets::Bench;
+use relief::{Holes, Relief, cut_floors};
 use schedule::Schedule;
 pub(crate) use trees::Root;
 
@@ -49,8 +52,10 @@ const LARGEST_WAVE: usize = 1024;
 /// So far ahead in a bin, a root is fetched into the cache.
 const ROOTS_AHEAD: usize = 8;
 
+type Scratch = (Draft, Union, Holes);
+
 thread_local! {
-    static SCRATCH: RefCell<(Draft, Union)> = RefCell::default();
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
 pub(crate) struct Cpu {
@@ -64,15 +69,17 @@ impl Default for Cpu {
 }
 
 impl Cpu {
-    /// Returns the tile, if it has changed, and the marks that go beyond `known`.
+    /// Returns the tile, if it has changed, and the marks that go beyond `known`. If the bin `lacks_cuts`, it gives up
+    /// where a probe may need them.
     fn work(
         &self,
         stock: &Stock,
         number: usize,
         (roots, bin): (&[Root], &[u32]),
+        lacks_cuts: bool,
         known: &Marks,
-        (draft, union): &mut (Draft, Union),
-    ) -> (Option<Tile>, Marks) {
+        (draft, union, _): &mut Scratch,
+    ) -> Option<(Option<Tile>, Marks)> {
         let (tile, id, mut found) = (stock.tile(number), stock.grid.tile_id(number), Marks::default());
         let face = Face::new(&stock.grid, id);
         let mut trees = Vec::with_capacity(bin.len());
@@ -83,22 +90,29 @@ impl Cpu {
         let mut run = |draft: &mut Draft, [low, high]: [f32; 2]| {
             let near = trees.iter().filter(|tree| tree.extent[0] < high && tree.extent[1] > low);
 
-            Schedule::run(Bench::new(draft, &stock.grid, id, self.level), near, &stock.solids, known, &mut found)
+            Schedule::run(
+                Bench::new(draft, &stock.grid, id, self.level),
+                near,
+                lacks_cuts,
+                &stock.solids,
+                known,
+                &mut found,
+            )
         };
         let borders =
             bricks::borders(&trees, [stock.bounds.min, stock.bounds.max].map(|corner| corner[id.along] as f32));
         let (Some(&first), Some(&last)) = (borders.first(), borders.last()) else {
             draft.copy(&tile);
-            return (run(draft, [-NOWHERE, NOWHERE]).then(|| draft.to_tile()), found);
+            return Some((run(draft, [-NOWHERE, NOWHERE])?.then(|| draft.to_tile()), found));
         };
         union.clear();
         let mut has_changed = false;
         for ends in [[-NOWHERE, first]].into_iter().chain(borders.array_windows().copied()).chain([[last, NOWHERE]]) {
             let covered = bricks::slice(&tile, ends, draft);
-            has_changed |= run(draft, covered);
+            has_changed |= run(draft, covered)?;
             union.add(draft);
         }
-        (has_changed.then(|| union.take_tile()), found)
+        Some((has_changed.then(|| union.take_tile()), found))
     }
 }
 
@@ -112,37 +126,60 @@ impl Backend for Cpu {
     ) -> Result<(), String> {
         let covers = marks.covers(&stock.solids);
         let forests = Forest::of(&stock.sweeps, sweeps.clone(), &covers);
-        let (mut roots, mut bins) = (Vec::new(), vec![Vec::<u32>::new(); stock.tiles.len()]);
-        for (forest, nodes @ [root, _]) in
-            forests.iter().flat_map(|forest| forest.roots.iter().map(move |root| (forest, root)))
-        {
-            let solid = root.sweep.solid as usize;
-            let Some(cover) = &covers[solid] else { continue };
-            let root = Root::new(forest, nodes, cover, stock.solids[solid].role == Role::Cut);
-            stock.grid.tiles_through(&root.bounds, |tile| bins[tile].push(roots.len() as u32));
-            roots.push(root);
-        }
-        let has_probes = roots.iter().any(|root| !root.cuts);
+        let roots = Root::all(&forests, &stock.solids, &covers);
+        let (has_probes, has_columns) = (roots.iter().any(|root| !root.cuts), roots.iter().any(|root| root.is_column));
+        let stages = 1 + usize::from(has_columns);
+        let report = |stage: usize, share: f64| {
+            progress((sweeps.len() as f64 * (stage as f64 + share) / stages as f64) as usize)
+        };
 
+        // Columns are left for the relief, but in the tiles where a probe needs them in order.
+        let (bins, full_bins) = (Root::bins(&roots, &stock.grid, |root| !root.is_column), OnceLock::new());
         let touched: Vec<usize> = (0..bins.len()).filter(|&tile| !bins[tile].is_empty()).collect();
         let order: Vec<usize> = if has_probes { scattered(&touched).copied().collect() } else { touched };
-        let (mut rest, mut wave_size) = (&order[..], if has_probes { 2 * WAVE_GROWTH } else { LARGEST_WAVE });
-        while !rest.is_empty() {
-            let (wave, later) = rest.split_at(wave_size.min(rest.len()));
-            let mut wave = wave.to_vec();
-            // The longest rays come first, so that no thread is left alone with one at the end.
-            wave.sort_unstable_by(|a, b| b.cmp(a));
-            let work = |&number: &usize| {
-                SCRATCH.with_borrow_mut(|scratch| self.work(stock, number, (&roots, &bins[number]), marks, scratch))
+        let (mut is_done, mut rest) = (vec![false; bins.len()], &order[..]);
+        let mut wave_size = if has_probes { 2 * WAVE_GROWTH } else { LARGEST_WAVE };
+        while let Some(wave) = rest.split_off(..wave_size.min(rest.len())).filter(|wave| !wave.is_empty()) {
+            let work = |number: usize, scratch: &mut Scratch| {
+                let own = self.work(stock, number, (&roots, &bins[number]), has_columns, marks, scratch);
+                own.map(|done| (done, false)).or_else(|| {
+                    let bins = full_bins.get_or_init(|| Root::bins(&roots, &stock.grid, |_| true));
+                    Some((self.work(stock, number, (&roots, &bins[number]), false, marks, scratch)?, true))
+                })
             };
-            let done: Vec<(Option<Tile>, Marks)> = wave.par_iter().with_max_len(1).map(work).collect();
-            for (number, (tile, found)) in wave.into_iter().zip(done) {
+            for (number, done) in on_threads(wave, work) {
+                let ((tile, found), has_all) = done.expect("a full bin lacks no cuts");
                 tile.into_iter().for_each(|tile| stock.put(number, tile));
                 found.0.into_iter().for_each(|(slot, mark)| marks.raise(slot, mark));
+                is_done[number] = has_all;
             }
-            progress(sweeps.len() * (order.len() - later.len()) / order.len())?;
-            (rest, wave_size) = (later, wave_size.saturating_mul(WAVE_GROWTH).min(LARGEST_WAVE));
+            report(0, 1.0 - rest.len() as f64 / order.len() as f64)?;
+            wave_size = (wave_size * WAVE_GROWTH).min(LARGEST_WAVE);
+        }
+        if !has_columns {
+            return Ok(());
+        }
+        let relief = Relief::new(stock, &roots, self.level);
+        let mut tiles = relief.tiles(&stock.grid);
+        tiles.retain(|&number| !is_done[number]);
+        for (index, wave) in tiles.rchunks(LARGEST_WAVE).enumerate() {
+            let work = |number: usize, (.., holes): &mut Scratch| match stock.grid.tile_id(number).along {
+                2 => cut_floors(stock, number, relief.floors(number), self.level),
+                _ => holes.cut(stock, number, &relief, self.level),
+            };
+            for (number, tile) in on_threads(wave, work) {
+                tile.into_iter().for_each(|tile| stock.put(number, tile));
+            }
+            report(1, (index * LARGEST_WAVE + wave.len()) as f64 / tiles.len() as f64)?;
         }
         Ok(())
     }
+}
+
+fn on_threads<T: Send>(wave: &[usize], work: impl Fn(usize, &mut Scratch) -> T + Sync) -> Vec<(usize, T)> {
+    let mut wave = wave.to_vec();
+    // The longest rays come first, so that no thread is left alone with one at the end.
+    wave.sort_unstable_by(|a, b| b.cmp(a));
+    let on_one = |number: usize| (number, SCRATCH.with_borrow_mut(|scratch| work(number, scratch)));
+    wave.into_par_iter().with_max_len(1).map(on_one).collect()
 }

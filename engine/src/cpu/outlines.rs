@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::face::{Packets, ray_places};
+use super::face::{Packets, packet_places, ray_places};
 use super::lanes::{Interval, Lanes};
 use super::near::Near;
 use super::spans::spans_of;
@@ -68,12 +68,11 @@ impl Outlines {
     /// track to the packet's middle ray.
     #[inline(always)]
     pub fn near_ball<S: Simd>(&self, simd: S, near: &Near, mut packets: Packets) -> Packets {
-        const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 4., 5., 6., 7., 0., 1., 2., 3., 4., 5., 6., 7.];
-        const UPPER: [f32; LANES] = [0., 0., 0., 0., 0., 0., 0., 0., 1., 1., 1., 1., 1., 1., 1., 1.];
+        let [columns, rows] = packet_places(simd);
         let (Near { from, travel, radius, pitch, .. }, step) = (*near, near.steps[1]);
         let (per_run, per_length) = (1.0 / (travel.xy().norm_squared() + 1e-18), 1.0 / (travel.norm_squared() + 1e-18));
-        let x = Lanes::load_array(simd, COLUMNS).mul_add(step, HALF * pitch - from.x);
-        let first_y = Lanes::load_array(simd, UPPER).mul_add(step, HALF * pitch - from.y);
+        let x = columns.mul_add(step, HALF * pitch - from.x);
+        let first_y = rows.mul_add(step, HALF * pitch - from.y);
         for row in 0..ROWS {
             if ((packets >> (row * LANES)) as u16).count_ones() < 2 {
                 continue;

@@ -3,21 +3,18 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u32x16};
 
-use super::face::{Face, Packets, ray_places};
+use super::face::{Face, Packets};
 use super::frustum::Frustum;
-use super::kernels::{Block, CylinderAcross, CylinderAlong, Kernel, Sphere};
-use super::lanes::{Interval, splat};
+use super::kernels::{Block, Kernel};
+use super::lanes::{Interval, Lanes};
+use super::links::{Quick, UPRIGHT};
 use super::near::{BALL, Near};
 use super::outlines::Outlines;
-use super::spans::{meets, overlap, subtract};
+use super::spans::{meets, subtract, weigh};
 use super::torus::Torus;
-use super::upright::{TorusAcross, TorusAlong};
 use crate::solid::{Form, Sweep, Vec3f};
 use crate::stock::grid::{Grid, TileId};
-use crate::stock::tile::{Draft, LANES, PACKET, PACKETS_ACROSS, ray_of};
-
-/// An axis that leans less than this counts as lying along the rays, or square to them.
-pub(super) const UPRIGHT: f32 = 1e-7;
+use crate::stock::tile::{Draft, LANES, PACKET, PACKETS, PACKETS_ACROSS, ones, ray_of};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Action {
@@ -78,7 +75,19 @@ impl<'a> Bench<'a> {
     /// Acts on those of `packets` that the sweep may reach. Returns the ones in which it met material.
     #[inline(always)]
     pub fn apply(&mut self, sweep: &Sweep, form: &Form, packets: Packets, action: Action) -> Packets {
-        dispatch!(self.level, simd => self.apply_with(simd, sweep, form, packets, action))
+        let Form::Column(column) = form else { return self.apply_part(sweep, form, f32::MAX, packets, action) };
+        let sweep = column.at_base(sweep);
+        // The tip's upper half lies within the flank.
+        let top = sweep.from.z + sweep.travel.z.max(0.0);
+        let met = self.apply_part(&sweep, &column.flank(), f32::MAX, packets, action);
+        let rest = if action == Action::Test { packets & !met } else { packets };
+        met | column.tip().map_or(0, |tip| self.apply_part(&sweep, &tip, top, rest, action))
+    }
+
+    /// What lies above `top` does not matter.
+    #[inline(always)]
+    fn apply_part(&mut self, sweep: &Sweep, form: &Form, top: f32, packets: Packets, action: Action) -> Packets {
+        dispatch!(self.level, simd => self.apply_with(simd, sweep, form, top, packets, action))
     }
 
     #[inline(always)]
@@ -87,10 +96,12 @@ impl<'a> Bench<'a> {
         simd: S,
         sweep: &Sweep,
         form: &Form,
+        top: f32,
         packets: Packets,
         action: Action,
     ) -> Packets {
-        let [low, high] = sweep.bounds(form);
+        let [low, mut high] = sweep.bounds(form);
+        high.z = high.z.min(top);
         let (low, high) = (self.face.in_rays(&low), self.face.in_rays(&high));
         let mut packets = packets & self.occupied & self.face.packets_within(simd, &low, &high);
         if packets == 0 {
@@ -104,7 +115,7 @@ impl<'a> Bench<'a> {
                 &Placed { from: self.face.in_rays(&sweep.from), extent: [low.z, high.z], packets, action },
             );
         }
-        self.outlines.measure(simd, self.tile, packets, self.id.along == 2);
+        self.outlines.measure(simd, self.tile, packets, self.face.is_upright());
         packets &= self.outlines.between(simd, low.z, high.z);
         if packets == 0 {
             return 0;
@@ -150,25 +161,20 @@ impl<'a> Bench<'a> {
     #[inline(never)]
     fn run_kernel(&mut self, sweep: &Sweep, form: &Form, placed: &Placed) -> Packets {
         let (travel, axis) = (self.face.in_rays(&sweep.travel), self.face.in_rays(&sweep.axis));
-        match *form {
-            Form::Sphere { radius } => self.run(&Sphere::new(radius, &travel), placed),
-            Form::Torus { ring, corner } if axis.xy().amax() < UPRIGHT => {
-                self.run(&TorusAlong::new(ring, corner, &travel), placed)
-            }
-            Form::Torus { ring, corner } if axis.z.abs() < UPRIGHT => {
-                self.run(&TorusAcross::new(ring, corner, &travel, &axis), placed)
-            }
-            Form::Torus { ring, corner } => self.run(&Torus::new(ring, corner, &travel, &axis), placed),
-            Form::Block { half, side } => {
+        match (Quick::new(form, &travel, &axis), *form) {
+            (Some(Quick::Sphere(kernel)), _) => self.run(&kernel, placed),
+            (Some(Quick::CylinderAlong(kernel)), _) => self.run(&kernel, placed),
+            (Some(Quick::CylinderAcross(kernel)), _) => self.run(&kernel, placed),
+            (Some(Quick::TorusAlong(kernel)), _) => self.run(&kernel, placed),
+            (Some(Quick::TorusAcross(kernel)), _) => self.run(&kernel, placed),
+            (None, Form::Torus { ring, corner }) => self.run(&Torus::new(ring, corner, &travel, &axis), placed),
+            (None, Form::Block { half, side }) => {
                 self.run(&Block::new(&half, &self.face.in_rays(&side), &travel, &axis), placed)
             }
-            Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.xy().amax() < UPRIGHT => {
-                self.run(&CylinderAlong::new(radius, heights, &travel, &axis), placed)
+            (None, Form::Frustum { heights, radii }) => self.run(&Frustum::new(heights, radii, &travel, &axis), placed),
+            (None, Form::Sphere { .. } | Form::Column(_)) => {
+                unreachable!("a sphere is quick, and a column comes in parts")
             }
-            Form::Frustum { heights, radii: [radius, top] } if radius == top && axis.z.abs() < UPRIGHT => {
-                self.run(&CylinderAcross::new(radius, heights, &travel, &axis), placed)
-            }
-            Form::Frustum { heights, radii } => self.run(&Frustum::new(heights, radii, &travel, &axis), placed),
         }
     }
 
@@ -178,31 +184,19 @@ impl<'a> Bench<'a> {
 
     #[inline(always)]
     fn run_with<S: Simd, K: Kernel>(&mut self, simd: S, kernel: &K, placed: &Placed) -> Packets {
-        let [columns, rows] = ray_places(simd);
-        let (columns, rows) = (columns + self.face.first[0], rows + self.face.first[1]);
-        let extent = Interval { low: splat(rows, placed.extent[0]), high: splat(rows, placed.extent[1]) };
-        let (mut left, mut met, pitch, mut weighed) = (placed.packets, 0, self.grid.pitch, splat(rows, 0.0));
-        while left != 0 {
-            let packet = left.trailing_zeros() as usize;
-            left &= left - 1;
-            let layers = &mut self.tile.packets[packet];
+        let extent = Interval { low: Lanes::splat(simd, placed.extent[0]), high: Lanes::splat(simd, placed.extent[1]) };
+        let (rays, mut met, mut weighed) = (self.face.rays(simd), 0, Lanes::splat(simd, 0.0));
+        for packet in ones(placed.packets) {
+            let layers = &mut self.tile.packets[packet % PACKETS];
             if K::COSTLY && !meets(layers, extent).any_true() {
                 continue;
             }
-            let [column, row] = ray_of(packet, 0);
-            let x = (columns + f32::from(column as u8)) * pitch - placed.from.x;
-            let y = (rows + f32::from(row as u8)) * pitch - placed.from.y;
-            let Interval { low, high } = kernel.interval(x, y);
+            let [x, y] = rays.of(packet);
+            let Interval { low, high } = kernel.interval(x - placed.from.x, y - placed.from.y);
             let interval = Interval { low: low + placed.from.z, high: high + placed.from.z };
             let hit = match placed.action {
                 Action::Cut(made_by) => subtract(layers, interval, [u32x16::splat(simd, made_by); 2]),
-                Action::Weigh => {
-                    let lengths =
-                        layers.iter().fold(splat(x, 0.0), |sum, layer| sum + overlap(layer, interval).max(0.0));
-                    let hit = subtract(layers, interval, [u32x16::splat(simd, 0); 2]);
-                    weighed += if hit { lengths } else { splat(x, 0.0) };
-                    hit
-                }
+                Action::Weigh => weigh(layers, interval, &mut weighed),
                 Action::Test => meets(layers, interval).any_true(),
                 Action::Locate => match meets(layers, interval).to_bitmask().trailing_zeros() as usize {
                     lane @ ..LANES => {
@@ -213,17 +207,23 @@ impl<'a> Bench<'a> {
                 },
             };
             met |= u64::from(hit) << packet;
-            self.occupied &= !(u64::from(self.tile.packets[packet].is_empty()) << packet);
         }
         match placed.action {
             Action::Cut(_) => self.note_cut(met),
-            Action::Weigh => self.weighed_mm += weighed.reduce_sum(),
+            Action::Weigh => {
+                self.weighed_mm += weighed.reduce_sum();
+                self.note_cut(met)
+            }
             _ => {}
         }
         met
     }
 
+    #[inline(always)]
     pub fn note_cut(&mut self, met: Packets) {
+        for packet in ones(met) {
+            self.occupied &= !(u64::from(self.tile.packets[packet % PACKETS].is_empty()) << packet);
+        }
         self.outlines.fresh &= !met;
         self.has_changed |= met != 0;
     }

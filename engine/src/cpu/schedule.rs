@@ -25,6 +25,8 @@ pub(super) struct Schedule<'a> {
     solids: &'a [Solid],
     /// The trees that have cuts yet to make, the earliest last.
     cuts: Vec<&'a Tree<'a>>,
+    /// Some cuts are not among those.
+    lacks_cuts: bool,
     /// All cuts before this sweep have been made.
     done: u32,
     known: &'a Marks,
@@ -33,21 +35,22 @@ pub(super) struct Schedule<'a> {
 
 impl<'a> Schedule<'a> {
     /// `trees` are in the order of their first sweeps. Marks that go beyond `known` go into `found`.
-    /// Returns whether anything was cut.
+    /// Returns whether anything was cut, or `None` if it `lacks_cuts` and a probe may need them.
     pub fn run(
         bench: Bench<'a>,
         trees: impl Iterator<Item = &'a Tree<'a>>,
+        lacks_cuts: bool,
         solids: &'a [Solid],
         known: &'a Marks,
         found: &'a mut Marks,
-    ) -> bool {
+    ) -> Option<bool> {
         let [mut cuts, mut probes] = [(); 2].map(|()| Vec::with_capacity(trees.size_hint().1.unwrap_or(0).min(1024)));
         trees.for_each(|tree| if tree.cuts { cuts.push(tree) } else { probes.push(tree) });
         cuts.reverse();
-        let mut schedule = Self { bench, solids, cuts, done: 0, known, found };
-        schedule.probe_in_order(&probes);
+        let mut schedule = Self { bench, solids, cuts, lacks_cuts, done: 0, known, found };
+        schedule.probe_in_order(&probes)?;
         schedule.cut_before(u32::MAX);
-        schedule.bench.has_changed
+        Some(schedule.bench.has_changed)
     }
 
     fn cut_before(&mut self, end: u32) {
@@ -97,7 +100,7 @@ impl<'a> Schedule<'a> {
         }
     }
 
-    fn probe_in_order(&mut self, roots: &[&'a Tree<'a>]) {
+    fn probe_in_order(&mut self, roots: &[&'a Tree<'a>]) -> Option<()> {
         let (mut roots, mut opened) = (roots.iter().peekable(), Vec::<(&Forest, &Node)>::new());
         // The children of bundles that met something, which may come after the roots of other solids.
         let mut queue: BinaryHeap<Reverse<(u32, usize, Packets)>> = BinaryHeap::new();
@@ -107,7 +110,7 @@ impl<'a> Schedule<'a> {
                 .next_if(|tree| tree.first < next_child)
                 .map(|tree| ((tree.forest, &tree.nodes[ROOT]), tree.packets));
             let child = || queue.pop().map(|Reverse((_, index, packets))| (opened[index], packets));
-            let Some(((forest, node), packets)) = root.or_else(child) else { return };
+            let Some(((forest, node), packets)) = root.or_else(child) else { return Some(()) };
             if packets & self.bench.occupied == 0 {
                 continue;
             }
@@ -119,7 +122,7 @@ impl<'a> Schedule<'a> {
             let Some(cover) = solid.cover(level) else { continue };
             let met = self.bench.apply(&node.sweep, &node.hull(&cover), packets, Action::Test);
             if met != 0 && node.children.is_empty() {
-                self.measure(node, solid, slot, level, met);
+                self.measure(node, solid, slot, level, met)?;
             }
             for child in forest.children(node).iter().filter(|_| met != 0) {
                 queue.push(Reverse((child.first, opened.len(), met)));
@@ -129,16 +132,19 @@ impl<'a> Schedule<'a> {
     }
 
     /// Finds the highest level, from `level` on, at which a single sweep meets the stock of its moment.
-    fn measure(&mut self, node: &Node, solid: &Solid, slot: Slot, level: u32, packets: Packets) {
+    fn measure(&mut self, node: &Node, solid: &Solid, slot: Slot, level: u32, packets: Packets) -> Option<()> {
         let attempt = |bench: &mut Bench, level: u32| {
             solid.at_level(level).map_or(0, |form| bench.apply(&node.sweep, &form, packets, Action::Locate)) != 0
         };
         if !attempt(&mut self.bench, level) {
-            return;
+            return Some(());
+        } else if self.lacks_cuts {
+            return None;
         }
         self.cut_before(node.first);
         if let Some(level) = highest_level(level, |level| attempt(&mut self.bench, level)) {
             self.found.raise(slot, Mark { level, at: self.bench.located });
         }
+        Some(())
     }
 }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u32x16;
 
-use super::lanes::{Interval, Lanes, Mask, splat};
+use super::lanes::{Interval, Lanes, Mask, splat, store_where};
 use crate::solid::SLIVER_MM;
 use crate::stock::tile::{LANES, Layer, NOWHERE};
 
@@ -29,9 +29,34 @@ pub(super) fn meets<S: Simd>(layers: &[Layer], interval: Interval<S>) -> Mask<S>
 
 #[inline(always)]
 fn store<S: Simd>(mask: Mask<S>, at: Lanes<S>, made_by: u32x16<S>, ats: &mut [f32; LANES], makers: &mut [u32; LANES]) {
-    // Seeing one place read and written, the compiler would use a masked store, which is very slow on AMD.
-    mask.select(at, Lanes::load_array_ref(at.simd, std::hint::black_box(ats))).store_array(ats);
-    mask.select(made_by, u32x16::load_array_ref(at.simd, std::hint::black_box(makers))).store_array(makers);
+    store_where(mask, at.bitcast(), bytemuck::cast_mut(ats));
+    store_where(mask, made_by, makers);
+}
+
+/// Subtracts an interval, and adds the lengths that it takes to a sum. Returns whether there are any.
+#[inline(always)]
+pub(super) fn weigh<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, sum: &mut Lanes<S>) -> bool {
+    let mut lengths = splat(cut.low, 0.0);
+    for layer in layers.iter() {
+        lengths += overlap(layer, cut).max(0.0);
+    }
+    let has_taken = lengths.simd_gt(SLIVER_MM).any_true() && subtract(layers, cut, [u32x16::splat(cut.low.simd, 0); 2]);
+    if has_taken {
+        *sum += lengths;
+    }
+    has_taken
+}
+
+/// Takes all from `floor` on. Returns whether that was anything.
+#[inline(always)]
+pub(super) fn cut_off<S: Simd>(layer: &mut Layer, floor: Lanes<S>, made_by: u32x16<S>) -> bool {
+    let (span, nowhere) = (spans_of(layer, floor.simd), splat(floor, NOWHERE));
+    let (met, stays) = ((span.high - floor.max(span.low)).simd_gt(SLIVER_MM), (floor - span.low).simd_gt(SLIVER_MM));
+    store(met, stays.select(floor, -nowhere), made_by, &mut layer.end, &mut layer.end_by);
+    if (met & !stays).any_true() {
+        store(met & !stays, nowhere, made_by, &mut layer.start, &mut layer.start_by);
+    }
+    met.any_true()
 }
 
 /// `made_by` has the sweeps that made the cut's low and high ends. Returns whether it took anything.

@@ -4,7 +4,8 @@ use fearless_simd::prelude::*;
 
 use super::bundles::{Forest, Node, ROOT};
 use super::face::{Face, Packets};
-use crate::solid::{Form, Vec3f};
+use crate::solid::{Form, Role, Solid, Vec3f};
+use crate::stock::grid::Grid;
 
 pub(crate) struct Root<'a> {
     forest: &'a Forest,
@@ -15,6 +16,7 @@ pub(crate) struct Root<'a> {
     /// The box of its track, which is endless along the tool's axis.
     track: [Vec3f; 2],
     pub cuts: bool,
+    pub is_column: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +37,27 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Root<'a> {
+    /// Of the solids that have a cover, in the order of their first sweeps.
+    pub fn all(forests: &'a [Forest], solids: &[Solid], covers: &[Option<Form>]) -> Vec<Self> {
+        let mut roots = Vec::with_capacity(forests.iter().map(|forest| forest.roots.len()).sum());
+        for forest in forests {
+            roots.extend(forest.roots.iter().filter_map(|nodes| {
+                let solid = nodes[ROOT].sweep.solid as usize;
+                Some(Self::new(forest, nodes, covers[solid].as_ref()?, solids[solid].role == Role::Cut))
+            }));
+        }
+        roots
+    }
+
+    /// For each tile, the places of those roots that reach it.
+    pub fn bins(roots: &[Self], grid: &Grid, is_wanted: impl Fn(&Self) -> bool) -> Vec<Vec<u32>> {
+        let mut bins = vec![Vec::new(); grid.tile_count()];
+        for (root, place) in roots.iter().zip(0..).filter(|(root, _)| is_wanted(root)) {
+            grid.tiles_through(&root.bounds, |tile| bins[tile].push(place));
+        }
+        bins
+    }
+
     /// `nodes` are the root and its sample.
     pub fn new(forest: &'a Forest, nodes: &'a [Node; 2], cover: &Form, cuts: bool) -> Self {
         let sweep = &nodes[ROOT].sweep;
@@ -42,7 +65,19 @@ impl<'a> Root<'a> {
             sweep.travel.zip_map(&sweep.axis, |travel, axis| if axis.abs() > 0.7 { 1e9 } else { travel.abs() / 2.0 });
         let middle = sweep.from + sweep.travel / 2.0;
         let (numbers, bounds) = ([nodes[ROOT].first, nodes[ROOT].last], sweep.bounds(&nodes[ROOT].hull(cover)));
-        Self { forest, nodes, numbers, bounds, track: [middle - half, middle + half], cuts }
+        Self {
+            forest,
+            nodes,
+            numbers,
+            bounds,
+            track: [middle - half, middle + half],
+            cuts,
+            is_column: matches!(cover, Form::Column(_)),
+        }
+    }
+
+    pub fn tree(&self) -> (&'a Forest, &'a Node) {
+        (self.forest, &self.nodes[ROOT])
     }
 
     #[inline(always)]

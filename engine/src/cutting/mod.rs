@@ -6,20 +6,23 @@ mod steps;
 use std::collections::HashSet;
 use std::ops::Range;
 
+use proveout_kinematics::Pose;
 use rayon::prelude::*;
 
 use crate::backend::{Backend, Marks, Progress};
-use crate::path::{Action, Path};
+use crate::path::{Action, Path, Step};
 use crate::removal::Measured;
 use crate::rigid::Approach;
 use crate::scene::{Mount, Scene};
-use crate::solid::{CONTACT_MM, Role, Solid, Sweep};
+use crate::solid::{CONTACT_MM, Form, Role, Solid, Sweep, Vec3f};
 use crate::stock::Stock;
 use crate::travel::Swing;
 
 /// Batches grow, so that the gauges have a first measure before most of their sweeps are made.
 const FIRST_BATCH: usize = 1 << 11;
 const LARGEST_BATCH: usize = 1 << 18;
+/// Shorter levels are cut together.
+const SHORTEST_LEVEL: usize = 1 << 13;
 /// With more changes of tool than this, their shares of the volume are estimated.
 const MOST_MEASURED: usize = 100;
 const STEPS_PER_TASK: usize = 2048;
@@ -46,6 +49,7 @@ pub(crate) struct Check {
 struct Member {
     solid: u32,
     purpose: Option<Purpose>,
+    is_column: bool,
     height: f64,
     tolerance_mm: f64,
 }
@@ -110,10 +114,10 @@ impl<'a> Cutting<'a> {
         progress: Progress<f64>,
     ) -> Result<(), String> {
         stock.solids.clone_from(&self.solids);
-        let (mut start, mut size) = (steps.start, FIRST_BATCH);
+        let (mut start, mut size, mut deepest) = (steps.start, FIRST_BATCH, f64::MAX);
         while start < steps.end {
-            let end = steps.end.min(start + size);
             let covers = marks.covers(&self.solids);
+            let end = self.end_of_level(start..steps.end.min(start + size), &mut deepest, &covers, stock);
             let known_rub = self.known_rub(start, marks);
             let tasks = (start..end).into_par_iter().step_by(STEPS_PER_TASK);
             let made: Vec<Vec<Sweep>> = tasks
@@ -130,6 +134,28 @@ impl<'a> Cutting<'a> {
             (start, size) = (end, LARGEST_BATCH.min(48 * size));
         }
         Ok(())
+    }
+
+    /// Where a column steps down so far that its flute gauge is in the stock. The gauge would meet the levels above
+    /// unless they are cut first, and then sweeps must keep their order. `deepest` is the lowest tip so far.
+    fn end_of_level(&self, steps: Range<usize>, deepest: &mut f64, covers: &[Option<Form>], stock: &Stock) -> usize {
+        let top = stock.bounds.max.z + stock.grid.origin_in_job.z;
+        let gauges_stock = |tool: u16, pose: &Pose| {
+            let mut gauges =
+                self.members[usize::from(tool)].iter().filter(|it| matches!(it.purpose, Some(Purpose::Flutes(_))));
+            let is_low = |form: Form| pose.tip.z + f64::from(form.bounds(&Vec3f::z())[0].z) < top;
+            self.scene.tools[usize::from(tool)].is_column([pose; 2], top)
+                && gauges.any(|it| covers[it.solid as usize].is_some_and(is_low))
+        };
+        for (step, Step { to, tool, .. }) in steps.clone().zip(&self.path.steps[steps.clone()]) {
+            if to.tip.z < *deepest - CONTACT_MM {
+                if step >= steps.start + SHORTEST_LEVEL && tool.is_some_and(|tool| gauges_stock(tool, to)) {
+                    return step;
+                }
+                *deepest = to.tip.z;
+            }
+        }
+        steps.end
     }
 
     /// Cuts each gauge off where the sweeps from `first` on have left the stock's box. A short one bundles far better.

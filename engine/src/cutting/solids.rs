@@ -9,7 +9,7 @@ use crate::scene::Mount;
 use crate::solid::{CONTACT_MM, Form, Role, Solid};
 use crate::stock::Stock;
 use crate::sweeper::{Motion, Sweeper, TURNING_TOLERANCE_MM};
-use crate::tool::Part;
+use crate::tool::{Part, Section};
 
 /// For what never follows a wall of its own making, and so has the whole contact tolerance to spare.
 const LOOSE_TOLERANCE_MM: f64 = 2.0 * TURNING_TOLERANCE_MM;
@@ -31,7 +31,8 @@ impl Cutting<'_> {
             let mount = Mount::on_tool(number, part, height);
             self.checks.extend(purpose.zip(solids.first()).map(|(purpose, &solid)| Check { purpose, mount, solid }));
             for solid in solids {
-                members.push(Member { solid: self.solids.len() as u32, purpose, height, tolerance_mm });
+                let is_column = matches!(solid.form, Form::Column(_));
+                members.push(Member { solid: self.solids.len() as u32, purpose, is_column, height, tolerance_mm });
                 self.solids.push(solid);
             }
         };
@@ -45,6 +46,9 @@ impl Cutting<'_> {
             } else {
                 add(Some(Purpose::Collision), section.part, section.height, &contact);
             }
+        }
+        if let Some(Section { part, form, height }) = tool.column {
+            add(None, part, height, &|_| vec![Solid { form, role: Role::Cut }]);
         }
         add(Some(Purpose::Stickout), Part::Holder, 0.0, &|check| tool.holder_gauges(check, reach_mm));
         let flute_gauge = |check: u32| tool.flute_gauge(check, reach_mm, stock.grid.pitch);

@@ -53,8 +53,13 @@ impl Cutting<'_> {
             let (travel, feeds) = (to.tip - from.tip, matches!(own.action, Action::Feed | Action::Rub));
             let descent = -travel.dot(&from.axis);
             let trailing = if descent > 0.0 { Stage::After } else { Stage::Before };
+            let is_column = tool.is_some_and(|tool| self.scene.tools[tool].is_column([&from, &to], stock.bounds.max.z));
+            // A column that rises stays within what it has just cut.
+            let has_cut = matches!(self.path.steps[step - 1].action, Action::Rapid | Action::Feed | Action::Rub);
+            let retracts = is_column && has_cut && descent < 0.0 && to.tip.xy() == from.tip.xy();
             let stage = |member: &Member| match member.purpose {
-                None => (own.action != Action::Oriented).then_some(Stage::Cut),
+                None | Some(Purpose::Cutter) if retracts => None,
+                None => (own.action != Action::Oriented && member.is_column == is_column).then_some(Stage::Cut),
                 Some(Purpose::Collision | Purpose::Stickout) => Some(trailing),
                 Some(Purpose::Cutter) => (own.action == Action::Rapid
                     || own.action == Action::Rub && !known_rub.contains(&step))

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use bytemuck::{bytes_of, cast_slice};
 use proveout_shaders::{
-    BIN_WORKGROUP, BLOCKS_PER_TILE, MOST_MARKS_PER_PASS, MOST_TILES_PER_PASS, Mark, SOURCE, Settings, Sweep, Tile, role,
+    BIN_WORKGROUP, BLOCKS_PER_TILE, MOST_MARKS_PER_PASS, MOST_TILES_PER_PASS, Mark, SOURCE, Settings, Sweep, Tile,
+    form, role,
 };
 use wgpu::{Buffer, ComputePipeline};
 
@@ -15,14 +16,19 @@ pub(super) const MOST_SWEEPS_PER_PASS: usize = 256;
 /// The bins of a pass in order fit too.
 pub(super) const MOST_LIST_WORDS: usize = 4 << 20;
 
-/// In the order of the values in `proveout_shaders::form`, then the probes.
-const SWITCHES: [&str; 6] = ["HAS_SPHERE", "HAS_UPRIGHT", "HAS_FRUSTUM", "HAS_TORUS", "HAS_BLOCK", "HAS_PROBES"];
+/// In the order of the values in `proveout_shaders::form`, then the others.
+const SWITCHES: [&str; 7] =
+    ["HAS_SPHERE", "HAS_UPRIGHT", "HAS_FRUSTUM", "HAS_TORUS", "HAS_BLOCK", "HAS_FLANK", "HAS_PROBES"];
+const HAS_FLANK: usize = 5;
+const HAS_PROBES: usize = 6;
+
+type Switches = [bool; SWITCHES.len()];
 
 pub(super) struct Passes {
     module: wgpu::ShaderModule,
     bindings: wgpu::BindGroupLayout,
     /// By entry point and switches.
-    pipelines: HashMap<(&'static str, [bool; 6]), ComputePipeline>,
+    pipelines: HashMap<(&'static str, Switches), ComputePipeline>,
     settings: Buffer,
     sweeps: Buffer,
     tiles: Buffer,
@@ -66,7 +72,7 @@ impl Passes {
         })
     }
 
-    fn pipeline(&mut self, device: &wgpu::Device, entry: &'static str, switches: [bool; 6]) -> ComputePipeline {
+    fn pipeline(&mut self, device: &wgpu::Device, entry: &'static str, switches: Switches) -> ComputePipeline {
         let compile = || {
             let constants: Vec<_> = SWITCHES.into_iter().zip(switches.map(f64::from)).collect();
             let layout =
@@ -91,8 +97,10 @@ impl Passes {
         page: &Buffer,
         tiles: &mut [Tile],
     ) -> Result<Vec<Mark>, String> {
-        let (bin, cut) =
-            (self.pipeline(&device.device, "bin", [false; 6]), self.pipeline(&device.device, "cut", work.switches()));
+        let (bin, cut) = (
+            self.pipeline(&device.device, "bin", Switches::default()),
+            self.pipeline(&device.device, "cut", work.switches()),
+        );
         device.write(&self.sweeps, 0, cast_slice(work.sweeps));
         device.write(&self.levels, 0, cast_slice(work.levels));
         let blocks = (tiles.len() * BLOCKS_PER_TILE) as u32;
@@ -122,9 +130,11 @@ impl Passes {
         tiles: &mut [Tile],
     ) -> Result<(), String> {
         let mut switches = work.switches();
-        switches[5] = false;
-        let (walk, next) =
-            (self.pipeline(&device.device, "walk", switches), self.pipeline(&device.device, "next_round", [false; 6]));
+        switches[HAS_PROBES] = false;
+        let (walk, next) = (
+            self.pipeline(&device.device, "walk", switches),
+            self.pipeline(&device.device, "next_round", Switches::default()),
+        );
         let mut words = vec![lists.len() as u32 + 1];
         lists.iter().for_each(|list| words.push(words[words.len() - 1] + list.len() as u32));
         words.extend(lists.iter().copied().flatten());
@@ -185,11 +195,12 @@ impl Passes {
 }
 
 impl Work<'_> {
-    fn switches(&self) -> [bool; 6] {
-        let mut switches = [false; 6];
+    fn switches(&self) -> Switches {
+        let mut switches = Switches::default();
         for sweep in self.sweeps {
             switches[sweep.form as usize] = true;
-            switches[5] |= sweep.role != role::CUT;
+            switches[HAS_FLANK] |= matches!(sweep.form, form::SPHERE | form::TORUS) && sweep.size[2] > 0.0;
+            switches[HAS_PROBES] |= sweep.role != role::CUT;
         }
         switches
     }

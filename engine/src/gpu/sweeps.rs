@@ -43,10 +43,18 @@ impl Batch {
 }
 
 pub(super) fn for_shader(sweep: &Sweep, solid: &Solid, cover: &Form, number: u32) -> shaders::Sweep {
+    let [low, high] = sweep.bounds(cover).map(Into::into);
     let upright = sweep.axis.iter().filter(|part| part.abs() < 1e-7).count() == 2;
-    let (form, size, side) = match solid.form {
-        Form::Sphere { radius } => (form::SPHERE, [radius, 0.0, 0.0, 0.0], Vec3f::zeros()),
-        Form::Torus { ring, corner } => (form::TORUS, [ring, corner, 0.0, 0.0], Vec3f::zeros()),
+    let (sweep, part) = if let Form::Column(column) = solid.form {
+        (column.at_base(sweep), column.end())
+    } else {
+        (*sweep, solid.form)
+    };
+    let flank = if part == solid.form { 0.0 } else { solid.form.reach().1 };
+    let (form, size, side) = match part {
+        Form::Sphere { radius } => (form::SPHERE, [radius, 0.0, flank, 0.0], Vec3f::zeros()),
+        Form::Torus { ring, corner } => (form::TORUS, [ring, corner, flank, 0.0], Vec3f::zeros()),
+        Form::Column(_) => unreachable!("the end of a column is none"),
         Form::Block { half, side } => (form::BLOCK, half.push(0.0).into(), side),
         Form::Frustum { heights: [low, high], radii: [bottom, top] } => (
             if upright && bottom == top { form::UPRIGHT } else { form::FRUSTUM },
@@ -59,7 +67,7 @@ pub(super) fn for_shader(sweep: &Sweep, solid: &Solid, cover: &Form, number: u32
         Role::Contact { start_mm, limits, .. } => (role::CONTACT, start_mm, limits),
         Role::Gauge { ceiling, .. } => (role::GAUGE, 0.0, [0.0, ceiling]),
     };
-    let [low, high] = sweep.bounds(cover).map(Into::into);
+
     let [origin, travel, axis, side] = [sweep.from, sweep.travel, sweep.axis, side].map(Into::into);
     shaders::Sweep { origin, form, travel, role, axis, number, low, bottom, high, top, side, start, size }
 }

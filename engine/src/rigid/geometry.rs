@@ -55,6 +55,7 @@ impl Convex {
                 let rim = |end: usize| outward * f64::from(radii[end]) + Vec3::z() * f64::from(heights[end]);
                 further(rim(0), rim(1))
             }
+            Self::Form(Form::Column(_)) => unreachable!("no tool or body has a column for a part"),
         }
     }
 }

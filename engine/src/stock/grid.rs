@@ -71,7 +71,7 @@ impl Grid {
         self.origin_in_job + point.cast()
     }
 
-    fn tiles_on(&self, axis: usize) -> usize {
+    pub fn tiles_on(&self, axis: usize) -> usize {
         self.counts[axis].div_ceil(TILE)
     }
 
@@ -106,12 +106,23 @@ impl Grid {
         (self.index(axis, low) + 0.99) as usize..end.min(self.counts[axis])
     }
 
-    /// Visits the tiles of all three sets that have a ray through a box.
-    pub fn tiles_through(&self, [low, high]: &[Vec3f; 2], mut visit: impl FnMut(usize)) {
-        let tiles = |axis: usize| match self.between(axis, low[axis], high[axis]) {
+    /// The tiles along an axis that have rays through a box.
+    fn tiles_between(&self, axis: usize, [low, high]: &[Vec3f; 2]) -> Range<usize> {
+        match self.between(axis, low[axis], high[axis]) {
             rays if rays.is_empty() => 0..0,
             rays => rays.start / TILE..rays.end.div_ceil(TILE),
-        };
+        }
+    }
+
+    /// Visits the tiles along Z that have a ray through a box.
+    pub fn upright_tiles_through(&self, bounds: &[Vec3f; 2], mut visit: impl FnMut(usize)) {
+        let (columns, width) = (self.tiles_between(0, bounds), self.tiles_on(0));
+        self.tiles_between(1, bounds).for_each(|row| columns.clone().for_each(|column| visit(row * width + column)));
+    }
+
+    /// Visits the tiles of all three sets that have a ray through a box.
+    pub fn tiles_through(&self, bounds: &[Vec3f; 2], mut visit: impl FnMut(usize)) {
+        let tiles = |axis: usize| self.tiles_between(axis, bounds);
         let ([x, y, z], widths) =
             ([tiles(0), tiles(1), tiles(2)], [self.tiles_on(0), self.tiles_on(1), self.tiles_on(2)]);
         let firsts = [widths[0] * (widths[1] + widths[2]), widths[0] * widths[1]];

@@ -100,6 +100,12 @@ impl Tile {
         &self.layers[self.firsts[packet] as usize..self.firsts[packet + 1] as usize]
     }
 
+    /// The layers of each packet. Copies of the tile keep theirs.
+    pub fn packets_mut(&mut self) -> impl Iterator<Item = &mut [Layer]> {
+        let mut rest = &mut Arc::make_mut(&mut self.layers)[..];
+        self.firsts.array_windows().filter_map(move |[first, end]| rest.split_off_mut(..(end - first) as usize))
+    }
+
     pub fn spans(&self, ray: [usize; 2]) -> impl Iterator<Item = Span> {
         let (packet, lane) = packet_and_lane(ray);
         self.layers(packet).iter().filter_map(move |layer| layer.span(lane))

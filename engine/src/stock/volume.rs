@@ -5,13 +5,15 @@
 //! weighted by the square of the normal's component along the ray. The three weights of a patch of surface add up
 //! to one, so a wall at any angle is corrected once. What remains is of second order, at edges.
 
+use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
 use super::blank::box_rays;
-use super::grid::across;
+use super::grid::{TileId, across};
 use super::tile::{BLANK_FACE, LANES, PACKET, PACKETS, Tile, ones, ray_of};
 use super::{Stock, Volume};
-use crate::solid::Vec3f;
+use crate::normals::{ball_nose_normal, flat_mill_normal};
+use crate::solid::{Form, Vec3f};
 
 impl Stock {
     pub fn initial_mm3(&self) -> f64 {
@@ -55,37 +57,117 @@ impl Stock {
     }
 
     fn share_of_volume(&self, number: usize, tile: &Tile) -> f64 {
-        let (id, mut cells) = (self.grid.tile_id(number), 0.0);
-        // A box's faces are square to the rays that end in them.
-        let plain = if matches!(self.blank.volume, Volume::Box(_)) { BLANK_FACE } else { 0 };
-        let ([u, v], first) = (across(id.along), self.grid.point(id, [0, 0], 0.0));
-        let [right, up, ahead] =
-            [Vec3f::ith(u, self.grid.pitch), Vec3f::ith(v, self.grid.pitch), Vec3f::ith(id.along, 1.0)];
-        let rays: [Vec3f; LANES] =
-            std::array::from_fn(|lane| right * (lane % PACKET) as f32 + up * (lane / PACKET) as f32);
+        dispatch!(Level::new(), _ => self.cells_in(self.grid.tile_id(number), tile))
+            * f64::from(self.grid.pitch).powi(3)
+    }
+
+    #[inline(always)]
+    fn cells_in(&self, id: TileId, tile: &Tile) -> f64 {
+        let ([u, v], first, mut cells) = (across(id.along), self.grid.point(id, [0, 0], 0.0), 0.0);
+        let mut points = [[0.0; LANES]; 3];
         for packet in 0..PACKETS {
-            let [column, row] = ray_of(packet, 0);
-            let corner = first + right * column as f32 + up * row as f32;
+            let [column, row] = ray_of(packet, 0).map(|index| f32::from(index as u8));
+            for lane in 0..LANES {
+                points[u][lane] = first[u] + (column + (lane % PACKET) as f32) * self.grid.pitch;
+                points[v][lane] = first[v] + (row + (lane / PACKET) as f32) * self.grid.pitch;
+            }
             for layer in tile.layers(packet) {
                 let (taken, mut counts, mut corrections) = (layer.taken(), [0.0; LANES], [0.0; LANES]);
                 for (ats, makers, sign) in [(&layer.start, &layer.start_by, -1.0), (&layer.end, &layer.end_by, 1.0)] {
-                    let (mut parts, mut wholes) = ([1.0; LANES], [1.0; LANES]);
-                    if makers.iter().fold(plain, |all, made_by| all & made_by) == 0 {
-                        for lane in ones(taken.into()).map(|lane| lane % LANES) {
-                            let normal = self.rough_normal(makers[lane], &(corner + rays[lane] + ahead * ats[lane]));
-                            (parts[lane], wholes[lane]) = (normal.dot(&ahead), normal.norm_squared() + 1e-30);
-                        }
-                    }
+                    points[id.along] = *ats;
+                    let weights = self.weights(&points, makers, taken, id.along);
                     for lane in 0..LANES {
                         let (points, beyond) = self.lattice_place(ats[lane]);
-                        let sign = if layer.end[lane] > layer.start[lane] { sign } else { 0.0 };
-                        counts[lane] += sign * points;
-                        corrections[lane] += sign * beyond * (parts[lane] * parts[lane] / wholes[lane]);
+                        let is_taken = layer.end[lane] > layer.start[lane];
+                        counts[lane] += if is_taken { sign * points } else { 0.0 };
+                        corrections[lane] += if is_taken { sign * beyond * weights[lane] } else { 0.0 };
                     }
                 }
-                cells += f64::from(counts.iter().sum::<f32>()) / 3.0 + f64::from(corrections.iter().sum::<f32>());
+                cells += f64::from(sum(counts)) / 3.0 + f64::from(sum(corrections));
             }
         }
-        cells * f64::from(self.grid.pitch).powi(3)
+        cells
     }
+
+    /// For some lanes, the square of the normal's component along the rays.
+    #[inline(always)]
+    fn weights(&self, points: &Vectors, makers: &[u32; LANES], lanes: u32, along: usize) -> [f32; LANES] {
+        // A box's faces are square to the rays that end in them.
+        let plain = if matches!(self.blank.volume, Volume::Box(_)) { BLANK_FACE } else { 0 };
+        let lanes = lanes & (0..LANES).fold(0, |bits, lane| bits | u32::from(makers[lane] & plain == 0) << lane);
+        if lanes == 0 {
+            return [1.0; LANES];
+        }
+        let normals = self.column_normals(points, makers, lanes).unwrap_or_else(|| {
+            let mut normals = [[0.0; LANES]; 3];
+            for lane in ones(lanes.into()).map(|lane| lane % LANES) {
+                put(&mut normals, lane, self.rough_normal(makers[lane], &get(points, lane)));
+            }
+            normals
+        });
+        let mut weights = [1.0; LANES];
+        for lane in 0..LANES {
+            let normal = get(&normals, lane);
+            let weight = normals[along][lane] * normals[along][lane] / (normal.dot(&normal) + 1e-30);
+            weights[lane] = if makers[lane] & plain == 0 { weight } else { 1.0 };
+        }
+        weights
+    }
+
+    /// All at once, if one flat or ball-nose column made these ends.
+    #[inline(always)]
+    fn column_normals(&self, points: &Vectors, makers: &[u32; LANES], lanes: u32) -> Option<Vectors> {
+        let solid = self.sweeps.get(makers[lanes.trailing_zeros() as usize % LANES] as usize)?.solid;
+        let Form::Column(column) = self.solids[solid as usize].form else { return None };
+        let [mut froms, mut travels, mut normals] = [[[0.0; LANES]; 3]; 3];
+        for lane in ones(lanes.into()).map(|lane| lane % LANES) {
+            let sweep = self.sweeps.get(makers[lane] as usize).filter(|sweep| sweep.solid == solid)?;
+            put(&mut froms, lane, sweep.from);
+            put(&mut travels, lane, sweep.travel);
+        }
+        if column.is_ball() {
+            for lane in 0..LANES {
+                put(
+                    &mut normals,
+                    lane,
+                    ball_nose_normal(&(get(points, lane) - get(&froms, lane)), &get(&travels, lane)),
+                );
+            }
+        } else if column.tip().is_none() {
+            for lane in 0..LANES {
+                put(
+                    &mut normals,
+                    lane,
+                    flat_mill_normal(column.ring, &(get(points, lane) - get(&froms, lane)), &get(&travels, lane)),
+                );
+            }
+        } else {
+            return None;
+        }
+        Some(normals)
+    }
+}
+
+/// By axis, and then by lane.
+type Vectors = [[f32; LANES]; 3];
+
+#[inline(always)]
+fn get(vectors: &Vectors, lane: usize) -> Vec3f {
+    Vec3f::new(vectors[0][lane], vectors[1][lane], vectors[2][lane])
+}
+
+#[inline(always)]
+fn put(vectors: &mut Vectors, lane: usize, vector: Vec3f) {
+    (vectors[0][lane], vectors[1][lane], vectors[2][lane]) = (vector.x, vector.y, vector.z);
+}
+
+/// By halves, as vectors add.
+#[inline(always)]
+fn sum(mut values: [f32; LANES]) -> f32 {
+    for half in [8, 4, 2, 1] {
+        for lane in 0..half {
+            values[lane] += values[lane + half];
+        }
+    }
+    values[0]
 }

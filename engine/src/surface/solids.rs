@@ -42,7 +42,7 @@ impl Surface {
             Form::Sphere { radius } => rounded(0.0, radius),
             Form::Torus { ring, corner } => rounded(ring, corner),
             Form::Frustum { heights, radii } => [0, 1].map(|end| [radii[end], heights[end]].map(f64::from)).into(),
-            Form::Block { .. } => Vec::new(),
+            Form::Block { .. } | Form::Column(_) => Vec::new(),
         };
         let [bottom, top] = [flank.first(), flank.last()].map(|end| end.map(|[_, height]| [0.0, *height]));
         self.add_revolved(&bottom.into_iter().chain(flank).chain(top).collect::<Vec<_>>(), place);

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::stock::grid::across;
-use crate::stock::tile::{BLANK_FACE, rays};
+use crate::stock::tile::{BLANK_FACE, Tile, rays};
 
 on_both_engines!(
     straight_sweeps_are_exact,
@@ -123,21 +123,51 @@ fn jagged_paths_are_exact_and_each_end_names_its_step(rig: &mut Rig) {
         let poses: Vec<Pose> = (-6..=6).map(on_path).map(|tip| upright(tip.into())).collect();
         (job.pose, job.scene.cut_only) = (poses[0], true);
         poses[1..].iter().for_each(|&pose| _ = job.turn(Go::Feed, pose));
-        let to_step = |step: usize, point: &Vec3| {
-            let pose = |share| poses[step - 1].towards(&poses[step], share);
-            oracle::least(2, |share| oracle::distance_to_part(&job.scene.tools[0], Part::Cutter, &pose(share), point)).0
-        };
         let (stock, what) = (rig.run(&job).0, format!("seed {seed}"));
-        let swept = |point: &Vec3| (1..poses.len()).map(|step| to_step(step, point)).fold(f64::MAX, f64::min);
+        let swept = |point: &Vec3| (1..poses.len()).map(|step| to_step(&job, step, point)).fold(f64::MAX, f64::min);
         assert_matches(&stock, &mut random, 0.001, swept, &what);
-        for (number, ray) in (0..stock.tiles.len()).flat_map(|number| rays().map(move |ray| (number, ray))) {
-            let tile = stock.tile(number);
-            let ends = tile.spans(ray).flat_map(|span| [(span.start, span.start_by), (span.end, span.end_by)]);
-            for (at, made_by) in ends.filter(|(_, made_by)| made_by & BLANK_FACE == 0) {
-                let point = stock.grid.in_job(&stock.grid.point(stock.grid.tile_id(number), ray, at));
-                let off = to_step(stock.sweeps[made_by as usize].step as usize, &point);
-                assert!(off.abs() < 0.001, "{what}: an end is {off} off the step that it names");
-            }
+        assert_ends_name_their_steps(&job, &stock, &what);
+    }
+}
+
+/// From a point to the cutter, on a straight step.
+fn to_step(job: &Job, step: usize, point: &Vec3) -> f64 {
+    let tool = &job.scene.tools[usize::from(job.path.steps[step].tool.unwrap())];
+    oracle::least(2, |share| oracle::distance_to_part(tool, Part::Cutter, &job.path.pose_at(step, share), point)).0
+}
+
+/// Each end of a span in a tile that has been cut: the tile, its ray, the place on that, and its maker.
+fn ends(stock: &Stock) -> impl Iterator<Item = (usize, [usize; 2], f32, u32)> {
+    let tiles = stock.tiles.iter().enumerate().filter_map(|(number, tile)| Some((number, tile.as_ref()?)));
+    let spans = tiles
+        .flat_map(|(number, tile)| rays().flat_map(move |ray| tile.spans(ray).map(move |span| (number, ray, span))));
+    spans.flat_map(|(number, ray, span)| {
+        [(number, ray, span.start, span.start_by), (number, ray, span.end, span.end_by)]
+    })
+}
+
+pub fn assert_ends_name_their_steps(job: &Job, stock: &Stock, what: &str) {
+    for (number, ray, at, made_by) in ends(stock).filter(|(.., made_by)| made_by & BLANK_FACE == 0) {
+        let point = stock.grid.in_job(&stock.grid.point(stock.grid.tile_id(number), ray, at));
+        let off = to_step(job, stock.sweeps[made_by as usize].step as usize, &point);
+        assert!(off.abs() < 0.001, "{what}: an end is {off} off the step that it names");
+    }
+}
+
+/// Every end of one has its twin in the other, unless its ray only grazes the surface there, or its span or gap is a sliver.
+pub fn assert_same_ends(a: &Stock, b: &Stock, what: &str) {
+    for (own, other) in [(a, b), (b, a)] {
+        let tiles: Vec<_> = (0..other.tiles.len()).map(|number| other.tile(number)).collect();
+        for (number, ray, at, made_by) in ends(own) {
+            let near = |tile: &Tile| {
+                tile.spans(ray).flat_map(|span| [span.start, span.end]).filter(|end| (end - at).abs() <= 0.002).count()
+            };
+            let id = own.grid.tile_id(number);
+            let grazes = || own.normal(made_by, &own.grid.point(id, ray, at))[id.along].abs() < 0.05;
+            assert!(
+                near(&tiles[number]) > 0 || near(&own.tile(number)) > 1 || grazes(),
+                "{what}: {at} on {ray:?} of {id:?} has no twin"
+            );
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The engines against each other, and against what can go wrong with a device.
 
-use super::cutting::{comb, share_apart};
+use super::cutting::{assert_same_ends, comb, share_apart};
 use super::*;
 
 /// Rough passes with each of several tools, some of them leaning, with faults in plenty.
@@ -29,20 +29,7 @@ fn the_engines_agree() {
     let job = busy_job();
     let ((cpu, on_cpu), (gpu, on_gpu)) = (Rig::cpu().run(&job), Rig::gpu().run(&job));
     assert!((cpu.removed_mm3() / gpu.removed_mm3() - 1.0).abs() < 1e-4);
-    // Every end of one has its twin in the other, unless its ray only grazes the surface there.
-    for (own, other) in [(&cpu, &gpu), (&gpu, &cpu)] {
-        for (number, ray) in
-            (0..own.tiles.len()).flat_map(|number| crate::stock::tile::rays().map(move |ray| (number, ray)))
-        {
-            let (Some(tile), id) = (&own.tiles[number], own.grid.tile_id(number)) else { continue };
-            let twins: Vec<f32> = other.tile(number).spans(ray).flat_map(|span| [span.start, span.end]).collect();
-            for (at, made_by) in tile.spans(ray).flat_map(|span| [(span.start, span.start_by), (span.end, span.end_by)])
-            {
-                let grazes = || own.normal(made_by, &own.grid.point(id, ray, at))[id.along].abs() < 0.05;
-                assert!(twins.iter().any(|twin| (twin - at).abs() <= 0.002) || grazes(), "{at} is not among {twins:?}");
-            }
-        }
-    }
+    assert_same_ends(&cpu, &gpu, "busy");
     assert!(on_cpu.findings.len() > 8 && on_cpu.findings.len() == on_gpu.findings.len());
     for (a, b) in on_cpu.findings.iter().zip(&on_gpu.findings) {
         assert_eq!((a.kind, a.moment.unwrap().source), (b.kind, b.moment.unwrap().source));

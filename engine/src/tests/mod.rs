@@ -14,6 +14,7 @@ mod devices;
 mod meshes;
 mod no_miss;
 mod oracle;
+mod reliefs;
 
 use std::sync::Arc;
 

@@ -3,6 +3,7 @@
 use nalgebra::Vector2;
 use proveout_kinematics::{Pose, Vec3};
 
+use crate::column::Column;
 use crate::solid::Form;
 use crate::{Part, Tool};
 
@@ -12,6 +13,10 @@ pub fn distance(form: &Form, point: &Vec3) -> f64 {
     match *form {
         Form::Sphere { radius } => point.norm() - f64::from(radius),
         Form::Torus { ring, corner } => (flat.x - f64::from(ring)).max(0.0).hypot(flat.y) - f64::from(corner),
+        Form::Column(Column { ring, corner, base }) => {
+            let beyond = Vector2::new(flat.x - f64::from(ring), f64::from(base) - flat.y);
+            beyond.sup(&Vector2::zeros()).norm() + beyond.max().min(0.0) - f64::from(corner)
+        }
         Form::Block { half, .. } => {
             let beyond = point.abs() - half.cast();
             beyond.sup(&Vec3::zeros()).norm() + beyond.max().min(0.0)

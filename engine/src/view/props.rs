@@ -38,6 +38,7 @@ fn gap(form: &Form, point: &Vec3) -> (f64, Vec3) {
         Form::Torus { ring, corner } => {
             rounded(outward * (radial - f64::from(ring)).max(0.0) + Vec3::z() * point.z, corner)
         }
+        Form::Column(_) => unreachable!("no tool or body has a column for a part"),
         Form::Block { half, .. } => {
             let (axis, gap) = (point.abs() - half.cast()).argmax();
             (gap, Vec3::ith(axis, point[axis].signum()))

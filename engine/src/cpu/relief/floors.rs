@@ -1,0 +1,53 @@
+//! Upright rays under columns: each is cut off at the lowest underside that it meets.
+
+use arrayvec::ArrayVec;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, u32x16};
+
+use super::Visit;
+use crate::cpu::bundles::BRANCHES;
+use crate::cpu::face::Face;
+use crate::cpu::lanes::{FAR, Lanes};
+use crate::cpu::links::Link;
+use crate::cpu::spans::cut_off;
+use crate::stock::Stock;
+use crate::stock::tile::{LANES, PACKETS, Tile, ones};
+
+/// Returns the tile, if it has changed.
+pub(in crate::cpu) fn cut_floors(stock: &Stock, number: usize, visits: &[Visit], level: Level) -> Option<Tile> {
+    let (face, mut tile) = (Face::new(&stock.grid, stock.grid.tile_id(number)), stock.tile(number).into_owned());
+    dispatch!(level, simd => cut(simd, stock, &face, visits, &mut tile)).then_some(tile)
+}
+
+#[inline(always)]
+fn cut<S: Simd>(simd: S, stock: &Stock, face: &Face, visits: &[Visit], tile: &mut Tile) -> bool {
+    let (mut floors, mut makers) = ([[FAR; LANES]; PACKETS], [[0; LANES]; PACKETS]);
+    let (rays, mut visited) = (face.rays(simd), 0);
+    for visit in visits {
+        let ((column, sweeps), mut links) = (visit.sweeps(stock), ArrayVec::<Link, BRANCHES>::new());
+        for (sweep, number) in sweeps {
+            links.push(Link::of_column(face, sweep, &column.end(), number));
+        }
+        for packet in ones(visit.packets).map(|packet| packet % PACKETS) {
+            let (mut floor, rays) = (Lanes::load_array_ref(simd, &floors[packet]), rays.of(packet));
+            let mut made_by = u32x16::load_array_ref(simd, &makers[packet]);
+            for link in &links {
+                let low = link.interval(rays).low;
+                made_by = low.simd_lt(floor).select(u32x16::splat(simd, link.number), made_by);
+                floor = floor.min(low);
+            }
+            floor.store_array(&mut floors[packet]);
+            made_by.store_array(&mut makers[packet]);
+        }
+        visited |= visit.packets;
+    }
+    let mut has_changed = false;
+    for (packet, layers) in tile.packets_mut().enumerate().filter(|(packet, _)| visited >> packet & 1 == 1) {
+        let (floor, made_by) =
+            (Lanes::load_array_ref(simd, &floors[packet]), u32x16::load_array_ref(simd, &makers[packet]));
+        for layer in layers {
+            has_changed |= cut_off(layer, floor, made_by);
+        }
+    }
+    has_changed
+}
