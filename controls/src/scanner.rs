@@ -145,28 +145,25 @@ impl<'a> Scanner<'a> {
     }
 
     /// An unsigned number, and whether it had one of the decimal `points`.
+    #[inline]
     pub fn decimal(&mut self, points: &[u8]) -> Option<(f64, bool)> {
-        let start = self.mark();
-        let (mut value, mut divisor, mut digits, mut pointed) = (0.0, 1.0, 0, false);
-        while let Some(byte) = self.touching() {
-            if byte.is_ascii_digit() {
-                // Exact up to 15 digits, and further decimals cannot matter.
-                if divisor < 1e18 {
-                    value = value * 10.0 + f64::from(byte - b'0');
-                    divisor *= if pointed { 10.0 } else { 1.0 };
-                }
-                digits += 1;
-            } else if !pointed && points.contains(&byte) {
-                pointed = true;
-            } else {
-                break;
+        let (mut at, mut value, mut divisor) = (self.mark(), 0.0, 1.0);
+        while let Some(digit @ b'0'..=b'9') = self.bytes.get(at) {
+            (at, value) = (at + 1, value * 10.0 + f64::from(digit - b'0'));
+        }
+        let pointed = points.iter().any(|point| self.bytes.get(at) == Some(point));
+        at += usize::from(pointed);
+        while let Some(digit @ b'0'..=b'9') = self.bytes.get(at) {
+            at += 1;
+            // Exact up to 15 digits, and further decimals cannot matter.
+            if divisor < 1e18 {
+                (value, divisor) = (value * 10.0 + f64::from(digit - b'0'), divisor * 10.0);
             }
-            self.at += 1;
         }
-        if digits == 0 {
-            self.at = start;
-        }
-        (digits > 0).then_some((value / divisor, pointed))
+        (at > self.at + usize::from(pointed)).then(|| {
+            self.at = at;
+            (value / divisor, pointed)
+        })
     }
 
     pub fn text_from(&self, mark: usize) -> String {

@@ -73,6 +73,7 @@ impl Transform {
         self.linear.determinant() * normal.dot(&(self.linear * normal)) < 0.0
     }
 
+    #[inline]
     pub fn element(&self, programmed: Element) -> Result<Element, String> {
         let arc = programmed.arc.map(|arc| {
             let (normal, _) = self.plane(&arc.normal).ok_or_else(|| {

@@ -29,6 +29,7 @@ impl AxisName {
     pub const EXTRA: [Self; 6] = [Self::U, Self::V, Self::W, Self::A, Self::B, Self::C];
     pub const ROTARY: [Self; 3] = [Self::A, Self::B, Self::C];
 
+    #[inline]
     pub fn from_letter(letter: u8) -> Option<Self> {
         Self::ALL.into_iter().find(|name| name.letter() == letter)
     }
@@ -53,28 +54,34 @@ impl fmt::Display for AxisName {
 pub struct Axes([f64; 9]);
 
 impl Axes {
+    #[inline]
     pub fn main(&self) -> Vec3 {
         Vec3::new(self.0[0], self.0[1], self.0[2])
     }
 
+    #[inline]
     pub fn with_main(mut self, main: &Vec3) -> Self {
         self.0[..3].copy_from_slice(main.as_slice());
         self
     }
 
+    #[inline]
     pub fn same_extras(&self, other: &Self) -> bool {
         self.0[3..] == other.0[3..]
     }
 
     /// Exact at `share` 1, and for axes that stand still.
+    #[inline]
     pub fn towards(&self, to: &Self, share: f64) -> Self {
         if share == 1.0 { *to } else { Self(std::array::from_fn(|i| self.0[i] + (to.0[i] - self.0[i]) * share)) }
     }
 
+    #[inline]
     pub fn slide_travel_mm(&self, to: &Self) -> f64 {
         (0..6).map(|i| (to.0[i] - self.0[i]).powi(2)).sum::<f64>().sqrt()
     }
 
+    #[inline]
     pub fn rotary_travel_degrees(&self, to: &Self) -> f64 {
         (6..9).map(|i| (to.0[i] - self.0[i]).powi(2)).sum::<f64>().sqrt()
     }

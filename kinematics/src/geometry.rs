@@ -39,6 +39,7 @@ impl Frame {
         Self { turn: Mat3::from_columns(&[x, axis.cross(&x), *axis]), origin }
     }
 
+    #[inline]
     pub fn place(&self, inner: &Vec3) -> Vec3 {
         self.origin + self.turn * inner
     }
@@ -75,6 +76,7 @@ impl Bounds {
         points.into_iter().fold(Self::EMPTY, |bounds, point| bounds.union(&Self { min: point, max: point }))
     }
 
+    #[inline]
     pub fn union(&self, other: &Self) -> Self {
         Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
     }
@@ -83,6 +85,7 @@ impl Bounds {
         Self { min: self.min - by, max: self.max + by }
     }
 
+    #[inline]
     pub fn overlaps(&self, other: &Self) -> bool {
         (0..3).all(|i| self.min[i] <= other.max[i] && other.min[i] <= self.max[i])
     }

@@ -324,7 +324,7 @@ impl<'a> Driver<'a> {
 }
 
 fn within_reason(to: &Axes, source: Source) -> Outcome {
-    match AxisName::ALL.into_iter().find(|&name| to[name].is_nan() || to[name].abs() > LARGEST_MM) {
+    match AxisName::ALL.into_iter().find(|&name| !(..=LARGEST_MM).contains(&to[name].abs())) {
         Some(name) => Err(Fault::at(source, format!("{name} would go to {:.3e}: check the block's values", to[name]))),
         None => Ok(()),
     }

@@ -161,11 +161,14 @@ impl Block {
 }
 
 /// Blanks may stand inside it.
+#[inline(always)]
 pub(crate) fn number(scanner: &mut Scanner) -> Option<(f64, bool)> {
     let (mark, plain) = (scanner.mark(), scanner.decimal(b"."));
-    if !matches!(scanner.peek(), Some(b'0'..=b'9' | b'.')) {
-        return plain;
-    }
+    if matches!(scanner.peek(), Some(b'0'..=b'9' | b'.')) { spaced_number(scanner, mark) } else { plain }
+}
+
+#[cold]
+fn spaced_number(scanner: &mut Scanner, mark: usize) -> Option<(f64, bool)> {
     *scanner = scanner.rewound(mark);
     let digits = scanner.take_while(|byte| matches!(byte, b'0'..=b'9' | b'.' | b' ' | b'\t'));
     let digits: String =
@@ -179,7 +182,15 @@ pub(crate) fn number(scanner: &mut Scanner) -> Option<(f64, bool)> {
 
 impl Control<'_> {
     /// The next byte that counts.
+    #[inline]
     pub(crate) fn skip_comments(&self, scanner: &mut Scanner) -> Outcome<Option<u8>> {
+        match scanner.peek() {
+            Some(b'(' | b';') => self.after_comments(scanner),
+            next => Ok(next),
+        }
+    }
+
+    fn after_comments(&self, scanner: &mut Scanner) -> Outcome<Option<u8>> {
         loop {
             match scanner.peek() {
                 Some(b'(') => {

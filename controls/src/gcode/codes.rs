@@ -158,8 +158,9 @@ fn group(code: i32, flavour: Flavour) -> Option<Group> {
 /// A block's G codes.
 #[derive(Default)]
 pub(crate) struct Codes {
-    by_group: [Option<i16>; Group::Idle as usize + 1],
-    count: usize,
+    /// One more than each, or 0.
+    by_group: [u16; Group::Idle as usize + 1],
+    count: u32,
 }
 
 impl Codes {
@@ -183,16 +184,16 @@ impl Codes {
                 return Err(block.fault(word, "the block has another code of this one's group: remove one"));
             }
             if group == Group::Motion && cycle.is_some() && matches!(flavour, Flavour::Fanuc | Flavour::Milltronics) {
-                codes.by_group[Group::Cycle as usize] = None;
+                codes.by_group[Group::Cycle as usize] = 0;
             }
-            codes.by_group[group as usize] = Some(code as i16);
-            codes.count += usize::from(group != Group::Motion);
+            codes.by_group[group as usize] = code as u16 + 1;
+            codes.count += u32::from(group != Group::Motion);
         }
         Ok(codes)
     }
 
     pub fn get(&self, group: Group) -> Option<i32> {
-        self.by_group[group as usize].map(i32::from)
+        self.by_group[group as usize].checked_sub(1).map(i32::from)
     }
 
     /// Whether there is none but a motion code.

@@ -68,20 +68,21 @@ impl Control<'_> {
                 [FeedMode::InverseTime, FeedMode::PerMinute, FeedMode::PerRevolution][(code - 930) as usize / 10];
             (modes.feed, modes.feed_mode) = (modes.feed.filter(|_| mode == modes.feed_mode), mode);
         }
-        let [feed, speed] = [(b'F', "feed"), (b'S', "speed")].map(|(letter, what)| match block.word(letter) {
+        let given = |letter: u8, what: &str| match block.word(letter) {
             Some(word) if !(0.0..1e9).contains(&word.value) => {
                 Err(block.fault(word, format!("this is no possible {what}: check it")))
             }
             word => Ok(word.map(|word| word.value)),
-        });
-        if let Some(feed) = feed? {
+        };
+        if let Some(feed) = given(b'F', "feed")? {
             // LinuxCNC takes F before G20 or G21. A feed keeps its real size when the unit changes.
             let new_unit = codes.get(Group::Units).filter(|_| self.flavour != Flavour::LinuxCnc || !modes.units_given);
             let unit = new_unit.map_or(modes.unit, unit_of);
             modes.feed = Some(if modes.feed_mode == FeedMode::InverseTime { feed } else { feed * unit });
         }
         // G92 S is a limit, not a speed.
-        modes.speed_rpm = speed?.filter(|_| codes.get(Group::Once) != Some(920)).unwrap_or(modes.speed_rpm);
+        modes.speed_rpm =
+            given(b'S', "speed")?.filter(|_| codes.get(Group::Once) != Some(920)).unwrap_or(modes.speed_rpm);
         Ok(())
     }
 

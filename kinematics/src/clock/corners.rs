@@ -32,6 +32,7 @@ fn weighted_square(vector: &PerAxis, weights: &PerAxis) -> f64 {
     vector.iter().zip(weights).map(|(part, weight)| (part * weight).powi(2)).sum()
 }
 
+#[inline]
 pub(super) fn norm(vector: &PerAxis) -> f64 {
     vector.iter().map(|part| part * part).sum::<f64>().sqrt()
 }
@@ -54,6 +55,7 @@ impl Drives {
     }
 
     /// Along a run, where a curve has taken a share of each axis's acceleration.
+    #[inline]
     pub fn limits(&self, run: &Run, taken: &PerAxis) -> Limits {
         let accel = &self.accel[usize::from(run.is_rapid)];
         let weights = std::array::from_fn(|axis| accel[axis] / (1.0 - taken[axis].min(ACROSS)));
