@@ -184,28 +184,44 @@ fn last_in_line(path: &Path, first: usize, longest_mm: f64) -> usize {
     last
 }
 
-/// One ray of each packet is asked.
+/// Of those that took nothing. One ray of each packet is asked.
 fn marked_pieces(path: &Path, stock: &Stock, pieces: &[Piece]) -> Vec<usize> {
-    let mut firsts = vec![0; path.len() + 1];
-    pieces.iter().for_each(|piece| firsts[piece.first_step + 1] += 1);
-    (1..firsts.len()).for_each(|step| firsts[step] += firsts[step - 1]);
-    let piece_of = |made_by: u32, point: Vec3| {
+    // For each step, the pieces that it has or lies in, unless all of them took something.
+    let mut doubtful = vec![[0_u32; 2]; path.len()];
+    let mut runs = pieces.chunk_by(|a, b| a.first_step == b.first_step).peekable();
+    let mut start = 0;
+    while let Some(run) = runs.next() {
+        let end = start + run.len() as u32;
+        if run.iter().any(|piece| piece.volume_mm3 == 0.0) {
+            doubtful[run[0].first_step..runs.peek().map_or(path.len(), |next| next[0].first_step)].fill([start, end]);
+        }
+        start = end;
+    }
+    let piece_of = |made_by: u32, point: &dyn Fn() -> Vec3| {
         let step = stock.sweeps[made_by as usize].step as usize;
-        let (start, end): (u32, u32) = (firsts[step], firsts[step + 1]);
+        let [start, end] = doubtful[step];
         if end <= start + 1 {
-            return (end as usize).checked_sub(1);
+            return (start < end).then_some(start as usize);
         }
         let [from, to] = [step - 1, step].map(|step| path.steps[step].to.tip);
-        let share = (point - from).dot(&(to - from)) / (to - from).norm_squared();
+        let share = (point() - from).dot(&(to - from)) / (to - from).norm_squared();
         (0.0..1.0).contains(&share).then(|| start as usize + (share * f64::from(end - start)) as usize)
     };
     let of_tile = |(number, tile): (usize, &Option<Tile>)| {
-        let (grid, id) = (&stock.grid, stock.grid.tile_id(number));
-        let spans = tile.iter().flat_map(|tile| tile.sampled_spans());
-        let ends = spans.flat_map(|(ray, span)| [(ray, span.start, span.start_by), (ray, span.end, span.end_by)]);
-        let cut = ends.filter(|(.., made_by)| made_by & BLANK_FACE == 0);
-        cut.filter_map(|(ray, at, made_by)| piece_of(made_by, grid.in_job(&grid.point(id, ray, at))))
-            .collect::<Vec<_>>()
+        let (grid, id, mut marked) = (&stock.grid, stock.grid.tile_id(number), Vec::new());
+        tile.iter().for_each(|tile| {
+            tile.sample(|ray, span| {
+                for (at, made_by) in [(span.start, span.start_by), (span.end, span.end_by)] {
+                    if made_by & BLANK_FACE == 0
+                        && let Some(piece) = piece_of(made_by, &|| grid.in_job(&grid.point(id, ray, at)))
+                        && pieces[piece].volume_mm3 == 0.0
+                    {
+                        marked.push(piece);
+                    }
+                }
+            })
+        });
+        marked
     };
     stock.tiles.par_iter().enumerate().flat_map_iter(of_tile).collect()
 }

@@ -54,7 +54,14 @@ impl Check {
         all.into_iter().filter_map(|(kind, path, doing)| Some((kind, path.as_ref()?, doing)))
     }
 
-    fn one(&self, job: &Path, bar: &ProgressBar, inputs: &mut Vec<PathBuf>, failures: &mut Vec<Error>) -> Row {
+    fn one(
+        &self,
+        job: &Path,
+        is_last: bool,
+        bar: &ProgressBar,
+        inputs: &mut Vec<PathBuf>,
+        failures: &mut Vec<Error>,
+    ) -> Row {
         let (start, mut checked) = (Instant::now(), self.flags.check(job, bar));
         let is_cut = checked.cut.is_some();
         for (kind, path, doing) in self.exports().filter(|(kind, ..)| is_cut || *kind == Export::Html) {
@@ -66,6 +73,10 @@ impl Check {
             checked.report.error = failures.pop();
         }
         inputs.append(&mut checked.inputs);
+        // The system frees a large stock much sooner, as the process ends.
+        if is_last {
+            std::mem::forget(checked.cut);
+        }
         Row { job: job.display().to_string(), report: checked.report, wall_seconds: start.elapsed().as_secs_f64() }
     }
 
@@ -84,7 +95,7 @@ impl Check {
         // One after another: each job keeps every core busy, and may need much memory.
         let rows = self.jobs.iter().zip(1..).map(|(job, number)| {
             bar.set_prefix(if count > 1 { format!("{number}/{count} ") } else { String::new() });
-            self.one(job, &bar, &mut inputs, &mut failures)
+            self.one(job, number == count, &bar, &mut inputs, &mut failures)
         });
         let summary = Summary::new(rows.collect());
         bar.finish_and_clear();

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use proveout_kinematics::Pose;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::backend::{Backend, Marks, Progress};
 use crate::path::{Action, Path, Step};
@@ -123,11 +124,10 @@ impl<'a> Cutting<'a> {
             let made: Vec<Vec<Sweep>> = tasks
                 .map(|first| self.sweeps(first..end.min(first + STEPS_PER_TASK), &covers, &known_rub, stock))
                 .collect();
+            self.lower_ceilings(stock, &made);
             let first = stock.sweeps.len();
-            stock.sweeps.reserve(made.iter().map(Vec::len).sum());
-            made.into_iter().for_each(|sweeps| stock.sweeps.extend_from_slice(&sweeps));
+            append(&mut stock.sweeps, made);
             let count = stock.sweeps.len() - first;
-            self.lower_ceilings(stock, first);
             let report =
                 |done: usize| progress((start + (end - start) * done / count.max(1)) as f64 / self.path.len() as f64);
             backend.run(stock, first..first + count, marks, &report)?;
@@ -158,14 +158,21 @@ impl<'a> Cutting<'a> {
         steps.end
     }
 
-    /// Cuts each gauge off where the sweeps from `first` on have left the stock's box. A short one bundles far better.
-    fn lower_ceilings(&self, stock: &mut Stock, first: usize) {
-        let mut highest = vec![0.0_f32; self.solids.len()];
-        for sweep in &stock.sweeps[first..] {
-            if let Solid { form, role: Role::Gauge { .. } } = &self.solids[sweep.solid as usize] {
-                let top = &mut highest[sweep.solid as usize];
-                *top = top.max(sweep.height_of_leaving(form.reach().1, &stock.bounds));
+    /// Cuts each gauge off where these sweeps have left the stock's box. A short one bundles far better.
+    fn lower_ceilings(&self, stock: &mut Stock, made: &[Vec<Sweep>]) {
+        let of_task = |sweeps: &Vec<Sweep>| {
+            let mut highest = FxHashMap::<u32, f32>::default();
+            for sweep in sweeps {
+                if let Solid { form, role: Role::Gauge { .. } } = &self.solids[sweep.solid as usize] {
+                    let top = highest.entry(sweep.solid).or_default();
+                    *top = top.max(sweep.height_of_leaving(form.reach().1, &stock.bounds));
+                }
             }
+            highest
+        };
+        let mut highest = vec![0.0_f32; self.solids.len()];
+        for (solid, top) in made.par_iter().flat_map_iter(of_task).collect::<Vec<_>>() {
+            highest[solid as usize] = highest[solid as usize].max(top);
         }
         for ((solid, whole), highest) in stock.solids.iter_mut().zip(&self.solids).zip(highest) {
             if let Role::Gauge { check, ceiling } = whole.role {
@@ -181,4 +188,18 @@ impl<'a> Cutting<'a> {
         let last = rubs.filter_map(|slot| slot.step).filter(|&step| steps[step as usize].action == Action::Rub).max();
         start..last.map_or(start, |step| self.path.end_of_rubbing(step as usize).max(start))
     }
+}
+
+/// On all threads, since most of the work is the first touch of the memory.
+fn append(all: &mut Vec<Sweep>, parts: Vec<Vec<Sweep>>) {
+    let ends: Vec<usize> = parts.iter().scan(0, |end, part| Some(*end + part.len()).inspect(|&it| *end = it)).collect();
+    let at = |part: &mut usize, index: usize| {
+        while ends[*part] <= index {
+            *part += 1;
+        }
+        parts[*part][parts[*part].len() - (ends[*part] - index)]
+    };
+    all.par_extend(
+        (0..ends.last().map_or(0, |&end| end)).into_par_iter().with_min_len(STEPS_PER_TASK).map_init(|| 0, at),
+    );
 }

@@ -111,12 +111,15 @@ impl Tile {
         self.layers(packet).iter().filter_map(move |layer| layer.span(lane))
     }
 
-    /// Those of one ray in each packet, on a lane that shifts from one packet to the next.
-    pub fn sampled_spans(&self) -> impl Iterator<Item = ([usize; 2], Span)> {
-        (0..PACKETS).flat_map(move |packet| {
+    /// Visits those of one ray in each packet, on a lane that shifts from one packet to the next.
+    pub fn sample(&self, mut visit: impl FnMut([usize; 2], Span)) {
+        for packet in 0..PACKETS {
             let lane = (packet * 5 + packet / PACKETS_ACROSS * 3) % LANES;
-            self.layers(packet).iter().filter_map(move |layer| Some((ray_of(packet, lane), layer.span(lane)?)))
-        })
+            self.layers(packet)
+                .iter()
+                .filter_map(|layer| layer.span(lane))
+                .for_each(|span| visit(ray_of(packet, lane), span));
+        }
     }
 
     pub fn most_spans(&self) -> usize {
