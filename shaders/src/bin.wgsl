@@ -14,7 +14,8 @@ fn bin(@builtin(global_invocation_id) id: vec3u) {
     let high = (first + 7.01) * settings.pitch;
     var bits = 0u;
     for (var index = word * 32u; index < min(word * 32u + 32u, settings.sweep_count); index++) {
-        if all(in_rays(sweeps[index].low, along).xy <= high) && all(in_rays(sweeps[index].high, along).xy >= low) {
+        let sweep = sweep_at(index);
+        if all(in_rays(sweep.low, along).xy <= high) && all(in_rays(sweep.high, along).xy >= low) {
             bits |= 1u << (index % 32u);
         }
     }

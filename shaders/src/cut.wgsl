@@ -3,6 +3,7 @@
 // the host makes room and runs the pass again, which is safe because cutting twice removes nothing more.
 
 override HAS_PROBES = true;
+override HAS_CUTS = true;
 
 const SLOTS_PER_LAYER = TILE * TILE;
 
@@ -49,8 +50,9 @@ fn overlap(ray: Ray, interval: vec2f, sliver: f32) -> Overlap {
     return found;
 }
 
+// `made_by` has the sweeps that made the interval's two ends.
 // Returns false, with nothing changed, if a span must be split and no slot is free.
-fn subtract(ray: ptr<function, Ray>, interval: vec2f, found: Overlap, made_by: u32, sliver: f32) -> bool {
+fn subtract(ray: ptr<function, Ray>, interval: vec2f, found: Overlap, made_by: vec2u, sliver: f32) -> bool {
     var upper = found.upper;
     let splits = upper != NO_SLOT && upper == found.lower;
     if splits && ray.free_slot == ray.end_slot {
@@ -64,11 +66,11 @@ fn subtract(ray: ptr<function, Ray>, interval: vec2f, found: Overlap, made_by: u
     }
     if upper != NO_SLOT {
         page[upper].start = interval.y;
-        page[upper].start_by = made_by;
+        page[upper].start_by = made_by.y;
     }
     if found.lower != NO_SLOT {
         page[found.lower].end = interval.x;
-        page[found.lower].end_by = made_by;
+        page[found.lower].end_by = made_by.x;
     }
     for (var after = select(ray.first_slot, ray.free_slot, found.swallows); after > ray.first_slot; after -= SLOTS_PER_LAYER) {
         let slot = after - SLOTS_PER_LAYER;
@@ -85,16 +87,16 @@ fn subtract(ray: ptr<function, Ray>, interval: vec2f, found: Overlap, made_by: u
 const GONE = vec4f(FAR);
 
 // The probe's size at a level, or GONE. The twin of `Solid::at_level`.
-fn at_level(index: u32, level: u32) -> vec4f {
-    let size = sweeps[index].size;
-    let form = sweeps[index].form;
+fn at_level(sweep: Sweep, level: u32) -> vec4f {
+    let size = sweep.size;
+    let form = sweep.form;
     let lift = f32(level) * settings.level_step;
-    if sweeps[index].role == GAUGE {
-        let top = min(size.y + lift, sweeps[index].top);
+    if sweep.role == GAUGE {
+        let top = min(size.y + lift, sweep.top);
         let radius = size.z + (size.w - size.z) * (top - size.x - lift) / (size.y - size.x);
         return select(GONE, vec4f(size.x + lift, top, size.z, radius), size.x + lift < top);
     }
-    let by = sweeps[index].start + lift;
+    let by = sweep.start + lift;
     if form == SPHERE {
         return select(GONE, vec4f(size.x - by, 0.0, 0.0, 0.0), size.x > by);
     }
@@ -106,7 +108,7 @@ fn at_level(index: u32, level: u32) -> vec4f {
     }
     let slope = (size.w - size.z) / (size.y - size.x);
     let base = size.z - by * sqrt(1.0 + slope * slope);
-    var heights = within(size.xy + vec2f(1.0, -1.0) * min(by, 0.0), vec2f(sweeps[index].bottom + by, sweeps[index].top - by));
+    var heights = within(size.xy + vec2f(1.0, -1.0) * min(by, 0.0), vec2f(sweep.bottom + by, sweep.top - by));
     let apex = size.x - base / nonzero(slope);
     heights = within(heights, vec2f(select(-FAR, apex, slope > 1e-6), select(FAR, apex, slope < -1e-6)));
     let radii = max(base + slope * (heights - size.x), vec2f());
@@ -114,15 +116,15 @@ fn at_level(index: u32, level: u32) -> vec4f {
 }
 
 // Raises the probe's level as far as this ray's material reaches. Returns false if there was no room for the mark.
-fn measure(ray: Ray, placed: Placed, index: u32, origin: vec3f, along: u32) -> bool {
-    let number = sweeps[index].number;
+fn measure(ray: Ray, placed: Placed, sweep: Sweep, origin: vec3f, along: u32) -> bool {
+    let number = sweep.number;
     let known = atomicLoad(&levels[number]);
     var news = known;
     var middle = 0.0;
     var stride = 1u;
     var growing = true;
     while stride > 0u {
-        let size = at_level(index, news + stride - 1u);
+        let size = at_level(sweep, news + stride - 1u);
         let material = material_in(ray, select(interval_of(placed, size) + origin.z, NOTHING, size.x == FAR));
         let met = material.y - material.x > settings.sliver;
         if met {
@@ -156,10 +158,10 @@ fn ray_of(block: u32, thread: vec2u) -> Ray {
     return Ray(first_slot, free_slot, end_slot, position, tiles[tile].along);
 }
 
-fn placed_on(ray: Ray, index: u32, origin: vec3f) -> Placed {
-    var placed = Placed(sweeps[index].form, ray.position - origin.xy, in_rays(sweeps[index].travel, ray.along), in_rays(sweeps[index].axis, ray.along), vec3f());
+fn placed_on(ray: Ray, sweep: Sweep, origin: vec3f) -> Placed {
+    var placed = Placed(sweep.form, ray.position - origin.xy, in_rays(sweep.travel, ray.along), in_rays(sweep.axis, ray.along), vec3f());
     if HAS_BLOCK {
-        placed.side = in_rays(sweeps[index].side, ray.along);
+        placed.side = in_rays(sweep.side, ray.along);
     }
     return placed;
 }
@@ -183,16 +185,16 @@ fn cut(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) thread
     var stopped = 0u;
     for (var word = 0u; word < words && stopped == 0u; word++) {
         for (var bits = bins[block * words + word]; bits != 0u && stopped == 0u; bits &= bits - 1u) {
-            let index = word * 32u + firstTrailingBit(bits);
-            let origin = in_rays(sweeps[index].origin, along);
-            let placed = placed_on(ray, index, origin);
+            let sweep = sweep_at(word * 32u + firstTrailingBit(bits));
+            let origin = in_rays(sweep.origin, along);
+            let placed = placed_on(ray, sweep, origin);
             tests++;
-            if HAS_PROBES && sweeps[index].role != CUT {
-                stopped = select(OUT_OF_MARKS, 0u, measure(ray, placed, index, origin, along));
+            if HAS_PROBES && sweep.role != CUT {
+                stopped = select(OUT_OF_MARKS, 0u, measure(ray, placed, sweep, origin, along));
             } else {
-                let interval = interval_of(placed, sweeps[index].size) + origin.z;
+                let interval = interval_of(placed, sweep.size) + origin.z;
                 let found = overlap(ray, interval, settings.sliver);
-                stopped = select(OUT_OF_SLOTS, 0u, subtract(&ray, interval, found, sweeps[index].number, settings.sliver));
+                stopped = select(OUT_OF_SLOTS, 0u, subtract(&ray, interval, found, vec2u(sweep.number), settings.sliver));
             }
         }
     }

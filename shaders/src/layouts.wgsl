@@ -3,6 +3,8 @@
 const TILE = 32u;
 const BLOCKS_PER_TILE = 16u;
 const MOST_MARKS_PER_PASS = 8192u;
+const RECORDS_PER_ROW = 256u;
+const MOST_STROKES = 262144u;
 
 const SPHERE = 0u;
 const UPRIGHT = 1u;
@@ -43,6 +45,13 @@ struct Sweep {
     size: vec4f,
 }
 
+struct Stroke {
+    origin: vec3f,
+    ring: f32,
+    travel: vec3f,
+    corner: f32,
+}
+
 struct Tile {
     first: vec2f,
     along: u32,
@@ -61,6 +70,7 @@ struct Settings {
     tile_count: u32,
     mark_count: atomic<u32>,
     round: u32,
+    first_number: u32,
 }
 
 struct Mark {
@@ -71,15 +81,41 @@ struct Mark {
 }
 
 @group(0) @binding(0) var<storage, read_write> settings: Settings;
-@group(0) @binding(1) var<storage, read> sweeps: array<Sweep>;
+// Sweeps or strokes, in rows. A software adapter reads a texture many times sooner than a buffer.
+@group(0) @binding(1) var records: texture_2d<u32>;
 @group(0) @binding(2) var<storage, read_write> tiles: array<Tile>;
 // For `cut`: for each block of rays, a bit for each sweep.
 // For `walk`: where the list of each round and tile starts, then the lists, each of first and end nodes.
+// For `carve`: where the air and the strokes of each packet start, then those. Air is a bit for each height, and two
+// ends. A run of strokes is its first, plus MOST_STROKES times its length.
 @group(0) @binding(3) var<storage, read_write> bins: array<u32>;
 // For each probe, the lowest level that would be news.
 @group(0) @binding(4) var<storage, read_write> levels: array<atomic<u32>>;
 @group(0) @binding(5) var<storage, read_write> marks: array<Mark>;
 @group(0) @binding(6) var<storage, read_write> page: array<Span>;
+
+fn texel(index: u32, texels_per_record: u32, part: u32) -> vec4u {
+    return textureLoad(records, vec2u(index % RECORDS_PER_ROW * texels_per_record + part, index / RECORDS_PER_ROW), 0);
+}
+
+fn sweep_at(index: u32) -> Sweep {
+    let origin = texel(index, 7u, 0u);
+    let travel = texel(index, 7u, 1u);
+    let axis = texel(index, 7u, 2u);
+    let low = bitcast<vec4f>(texel(index, 7u, 3u));
+    let high = bitcast<vec4f>(texel(index, 7u, 4u));
+    let side = bitcast<vec4f>(texel(index, 7u, 5u));
+    return Sweep(
+        bitcast<vec3f>(origin.xyz), origin.w, bitcast<vec3f>(travel.xyz), travel.w, bitcast<vec3f>(axis.xyz), axis.w,
+        low.xyz, low.w, high.xyz, high.w, side.xyz, side.w, bitcast<vec4f>(texel(index, 7u, 6u)),
+    );
+}
+
+fn stroke_at(index: u32) -> Stroke {
+    let origin = bitcast<vec4f>(texel(index, 2u, 0u));
+    let travel = bitcast<vec4f>(texel(index, 2u, 1u));
+    return Stroke(origin.xyz, origin.w, travel.xyz, travel.w);
+}
 
 // Ray coordinates: x and y place the ray, and z runs along it.
 fn in_rays(vector: vec3f, along: u32) -> vec3f {

@@ -2,17 +2,18 @@
 //!
 //! Each ray has a thread. In `walk` it goes through trees of sweeps, and skips each bundle whose hull meets none of its
 //! material. Where order matters, `bin` marks for each block of 8 × 8 rays the sweeps whose box it lies under, and in
-//! `cut` the thread takes those in program order.
+//! `cut` the thread takes those in program order. In `carve` it takes the columns that the host has listed for it.
 
 use bytemuck::{Pod, Zeroable};
 
-/// One module, with the entry points `bin`, `cut`, `walk` and `next_round`.
+/// One module, with the entry points `bin`, `cut`, `walk`, `next_round` and `carve`.
 pub const SOURCE: &str = concat!(
     include_str!("layouts.wgsl"),
     include_str!("bin.wgsl"),
     include_str!("sweep.wgsl"),
     include_str!("cut.wgsl"),
-    include_str!("walk.wgsl")
+    include_str!("walk.wgsl"),
+    include_str!("carve.wgsl")
 );
 
 /// Rays along each side of a tile.
@@ -22,6 +23,10 @@ pub const BLOCKS_PER_TILE: usize = 16;
 pub const BIN_WORKGROUP: usize = 64;
 pub const MOST_TILES_PER_PASS: usize = 2048;
 pub const MOST_MARKS_PER_PASS: usize = 8192;
+/// The rest of a word holds the length of a run of them.
+pub const MOST_STROKES: usize = 1 << 18;
+/// In the texture that holds sweeps or strokes.
+pub const RECORDS_PER_ROW: usize = 256;
 
 /// The values of [`Sweep::form`].
 pub mod form {
@@ -94,6 +99,14 @@ shared! {
         size: [f32; 4],
     }
 
+    /// The sweep of a column.
+    Stroke {
+        origin: [f32; 3],
+        ring: f32,
+        travel: [f32; 3],
+        corner: f32,
+    }
+
     /// A tile of rays. Its spans lie in layers, each with one slot for every ray.
     Tile {
         /// The first ray, in pitches from the stock frame's origin.
@@ -118,6 +131,8 @@ shared! {
         mark_count: u32,
         /// Counts the dispatches of `walk`.
         round: u32,
+        /// The number of the first stroke, in span ends.
+        first_number: u32,
     }
 
     /// A probe met stock at a higher level than was known.
@@ -155,7 +170,13 @@ mod tests {
         let entries: Vec<_> = module.entry_points.iter().map(|it| (it.name.as_str(), it.workgroup_size)).collect();
         assert_eq!(
             entries,
-            [("bin", [BIN_WORKGROUP as u32, 1, 1]), ("cut", [8, 8, 1]), ("walk", [8, 8, 1]), ("next_round", [1, 1, 1])]
+            [
+                ("bin", [BIN_WORKGROUP as u32, 1, 1]),
+                ("cut", [8, 8, 1]),
+                ("walk", [8, 8, 1]),
+                ("next_round", [1, 1, 1]),
+                ("carve", [64, 1, 1])
+            ]
         );
     }
 
@@ -177,6 +198,8 @@ mod tests {
             ("TILE", TILE as u32),
             ("BLOCKS_PER_TILE", BLOCKS_PER_TILE as u32),
             ("MOST_MARKS_PER_PASS", MOST_MARKS_PER_PASS as u32),
+            ("RECORDS_PER_ROW", RECORDS_PER_ROW as u32),
+            ("MOST_STROKES", MOST_STROKES as u32),
             ("SPHERE", form::SPHERE),
             ("UPRIGHT", form::UPRIGHT),
             ("FRUSTUM", form::FRUSTUM),

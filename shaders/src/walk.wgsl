@@ -17,19 +17,20 @@ fn walk(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) threa
     for (; place < end_of_list && ray.free_slot > ray.first_slot; place += 2u) {
         let end = bins[place + 1u];
         for (var index = bins[place]; index < end;) {
-            let role = sweeps[index].role;
-            let number = sweeps[index].number;
-            let low = in_rays(sweeps[index].low, ray.along);
-            let high = in_rays(sweeps[index].high, ray.along);
+            let sweep = sweep_at(index);
+            let role = sweep.role;
+            let number = sweep.number;
+            let low = in_rays(sweep.low, ray.along);
+            let high = in_rays(sweep.high, ray.along);
             var met = all(low.xy <= ray.position + sliver) && all(high.xy >= ray.position - sliver);
             if met {
-                let origin = in_rays(sweeps[index].origin, ray.along);
-                let interval = interval_of(placed_on(ray, index, origin), sweeps[index].size) + origin.z;
+                let origin = in_rays(sweep.origin, ray.along);
+                let interval = interval_of(placed_on(ray, sweep, origin), sweep.size) + origin.z;
                 let found = overlap(ray, interval, sliver);
                 met = found.meets;
                 tests++;
-                if met && role == CUT {
-                    stopped |= select(OUT_OF_SLOTS, 0u, subtract(&ray, interval, found, number, sliver));
+                if HAS_CUTS && met && role == CUT {
+                    stopped |= select(OUT_OF_SLOTS, 0u, subtract(&ray, interval, found, vec2u(number), sliver));
                 }
             }
             stopped |= select(0u, NEEDS_ORDER, met && role == LOOKOUT);

@@ -18,6 +18,8 @@ const MOST_SLACK: f32 = 0.05;
 /// A flank is seldom what leaves the last trace.
 const MOST_SLACK_OF_A_FLANK: f32 = 0.15;
 const LONGEST: f32 = 3.0;
+/// In numbers, for the sweeps of a column. A visit to them passes over those between.
+const FURTHEST_APART: u32 = 8;
 
 /// It fills one cache line.
 #[derive(Clone, Debug)]
@@ -130,7 +132,8 @@ fn hull(nodes: &[Node], form: &Form) -> Option<(Sweep, [f32; 2])> {
     }
     // A column's bundle is unbroken, so that its chord, shrunk by the slack, lies within what it cuts.
     let is_broken = |[a, b]: &[Node; 2]| {
-        (a.sweep.from + a.sweep.travel - b.sweep.from).norm_squared() > SLIVER_MM * SLIVER_MM / 16.0
+        b.first - a.last > FURTHEST_APART
+            || (a.sweep.from + a.sweep.travel - b.sweep.from).norm_squared() > (SLIVER_MM / 4.0).powi(2)
     };
     let (turns, is_flank) = match form {
         Form::Column(_) if nodes.array_windows().any(is_broken) => return None,

@@ -8,8 +8,9 @@ use crate::solid::{Form, Role, Solid, Vec3f};
 use crate::stock::grid::Grid;
 
 pub(crate) struct Root<'a> {
-    forest: &'a Forest,
-    nodes: &'a [Node; 2],
+    pub forest: &'a Forest,
+    /// Its root, and one of its sweeps.
+    pub nodes: &'a [Node; 2],
     /// Copied from its node, which may then stay out of the cache.
     numbers: [u32; 2],
     pub bounds: [Vec3f; 2],
@@ -58,8 +59,7 @@ impl<'a> Root<'a> {
         bins
     }
 
-    /// `nodes` are the root and its sample.
-    pub fn new(forest: &'a Forest, nodes: &'a [Node; 2], cover: &Form, cuts: bool) -> Self {
+    fn new(forest: &'a Forest, nodes: &'a [Node; 2], cover: &Form, cuts: bool) -> Self {
         let sweep = &nodes[ROOT].sweep;
         let half =
             sweep.travel.zip_map(&sweep.axis, |travel, axis| if axis.abs() > 0.7 { 1e9 } else { travel.abs() / 2.0 });
@@ -74,10 +74,6 @@ impl<'a> Root<'a> {
             cuts,
             is_column: matches!(cover, Form::Column(_)),
         }
-    }
-
-    pub fn tree(&self) -> (&'a Forest, &'a Node) {
-        (self.forest, &self.nodes[ROOT])
     }
 
     #[inline(always)]

@@ -5,7 +5,10 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
 
-use wgpu::{Buffer, BufferUsages, CommandEncoder, DeviceType};
+use bytemuck::Pod;
+use proveout_shaders::RECORDS_PER_ROW;
+use wgpu::util::DeviceExt;
+use wgpu::{Buffer, BufferUsages, CommandEncoder, DeviceType, Extent3d, TextureView};
 
 /// What a job asks of a graphics device. Unlike its time, this is the same on any.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -105,8 +108,26 @@ impl Device {
         self.queue.write_buffer(buffer, offset as u64, bytes);
     }
 
-    pub fn filled(&self, bytes: &[u8]) -> Result<Buffer, String> {
-        self.storage(bytes.len()).inspect(|buffer| self.write(buffer, 0, bytes))
+    /// The shaders' texture of sweeps or strokes.
+    pub fn records<T: Pod>(&self, records: &[T]) -> Result<TextureView, String> {
+        let (texels, rows) = (size_of::<T>() / size_of::<[u32; 4]>(), records.len().div_ceil(RECORDS_PER_ROW).max(1));
+        let size = Extent3d { width: (RECORDS_PER_ROW * texels) as u32, height: rows as u32, depth_or_array_layers: 1 };
+        let mut bytes = bytemuck::cast_slice::<T, u8>(records).to_vec();
+        bytes.resize(rows * RECORDS_PER_ROW * size_of::<T>(), 0);
+        self.traffic().bytes_up += bytes.len() as u64;
+        let descriptor = wgpu::TextureDescriptor {
+            label: None,
+            size,
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: wgpu::TextureFormat::Rgba32Uint,
+            usage: wgpu::TextureUsages::TEXTURE_BINDING,
+            view_formats: &[],
+        };
+        let texture = self.device.create_texture_with_data(&self.queue, &descriptor, Default::default(), &bytes);
+        let view = texture.create_view(&Default::default());
+        self.check().map(|()| view)
     }
 
     pub fn encoder(&self) -> CommandEncoder {

@@ -4,24 +4,30 @@
 //! takes the cuts in a scattered order. Else it takes the same sweeps again in shorter runs, down to a few in program
 //! order. The host keeps each dispatch well within a driver's watchdog.
 
+mod carving;
 mod device;
 mod pages;
 mod passes;
 mod sweeps;
 mod trees;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use proveout_shaders::{self as shaders, MOST_TILES_PER_PASS, NEEDS_ORDER, OUT_OF_SLOTS, TILE};
+use proveout_shaders::{self as shaders, MOST_STROKES, MOST_TILES_PER_PASS, NEEDS_ORDER, OUT_OF_SLOTS, TILE};
+use rayon::prelude::*;
 
 use crate::backend::{Backend, Mark, Marks, Progress};
+use crate::cpu::bundles::scattered;
+use crate::cpu::relief::Relief;
 use crate::stock::Stock;
 use crate::stock::grid::across;
+use crate::stock::tile::PACKETS;
+use carving::{Carving, strokes};
 use device::Device;
 pub use device::Traffic;
 use pages::Pages;
-use passes::{MOST_LIST_WORDS, MOST_SWEEPS_PER_PASS, Passes, Work};
+use passes::{MOST_LIST_WORDS, MOST_SWEEPS_PER_PASS, Passes, Strokes, Work};
 use sweeps::{Batch, most_rounds};
 use trees::Trees;
 
@@ -30,8 +36,6 @@ const MOST_RAY_TESTS_PER_PASS: usize = 128 << 20;
 /// Mesa's software adapter ends a thread's loops, silently, after 65,535 rounds in all.
 const MOST_ROUNDS_PER_THREAD: usize = 60_000;
 
-/// Their nodes fit one binding.
-const MOST_SWEEPS_PER_WALK: usize = 1 << 18;
 /// A run whose probes meet something is split into so many.
 const PARTS: usize = 8;
 
@@ -82,7 +86,7 @@ impl Gpu {
     }
 
     /// In groups that share a page, each tile with its description.
-    fn groups(&self, stock: &Stock, mut tiles: Vec<usize>) -> Vec<(usize, Vec<usize>, Vec<shaders::Tile>)> {
+    fn groups(&self, stock: &Stock, tiles: Vec<usize>) -> Vec<(usize, Vec<usize>, Vec<shaders::Tile>)> {
         let (homes, grid) = (&self.pages.homes, &stock.grid);
         let describe = |number: &usize| {
             let (id, home) = (grid.tile_id(*number), homes[number]);
@@ -90,6 +94,8 @@ impl Gpu {
             let offset = (home.first_layer * TILE * TILE) as u32;
             shaders::Tile { first, along: id.along as u32, offset, layers: home.layers as u32, ..Default::default() }
         };
+        // Busy tiles lie together, and an adapter may give each of its cores one stretch of them.
+        let mut tiles: Vec<usize> = scattered(&tiles).copied().collect();
         tiles.sort_by_key(|tile| homes[tile].page);
         let groups =
             tiles.chunk_by(|a, b| homes[a].page == homes[b].page).flat_map(|page| page.chunks(MOST_TILES_PER_PASS));
@@ -118,16 +124,26 @@ impl Gpu {
         let (device, part) = (self.device.clone(), |start: usize| start..range.end.min(start + size));
         let prepare = |start: usize, marks: &Marks| {
             let trees = Trees::new(stock, part(start), only, marks);
-            (!trees.nodes.is_empty())
-                .then(|| device.filled(bytemuck::cast_slice(&trees.nodes)).map(|nodes| (trees, nodes)))
-                .transpose()
+            let nodes = (!trees.nodes.is_empty()).then(|| device.records(&trees.nodes));
+            let strokes =
+                trees.relief.as_ref().map(|_| Strokes::new(&device, &strokes(stock, part(start)), start as u32));
+            Ok::<_, String>((trees, nodes.transpose()?, strokes.transpose()?))
         };
         let mut ready = prepare(range.start, marks)?;
         for start in range.clone().step_by(size) {
-            let walk = || ready.as_ref().map(|(trees, nodes)| self.walk(stock, trees, nodes)).transpose();
-            let (unordered, next) = rayon::join(walk, || prepare(range.end.min(start + size), marks));
+            let (trees, nodes, strokes) = &ready;
+            let cut = || {
+                let unordered = nodes.as_ref().map_or(Ok(BTreeSet::new()), |nodes| self.walk(stock, trees, nodes))?;
+                if let Some((relief, strokes)) = trees.relief.as_ref().zip(strokes.as_ref()) {
+                    let mut tiles = relief.tiles(&stock.grid);
+                    tiles.retain(|tile| !unordered.contains(tile) && only.is_none_or(|only| only.contains(tile)));
+                    self.carve(stock, relief, strokes, tiles)?;
+                }
+                Ok::<_, String>(unordered)
+            };
+            let (unordered, next) = rayon::join(cut, || prepare(range.end.min(start + size), marks));
             ready = next?;
-            match unordered?.filter(|tiles| !tiles.is_empty()) {
+            match Some(unordered?).filter(|tiles| !tiles.is_empty()) {
                 None => {}
                 Some(tiles) if part(start).len() <= MOST_SWEEPS_PER_PASS => {
                     self.pass(stock, part(start), Some(&tiles), marks)?
@@ -141,7 +157,7 @@ impl Gpu {
     }
 
     /// Returns the tiles that have not been cut, because a probe met something.
-    fn walk(&mut self, stock: &Stock, trees: &Trees, nodes: &wgpu::Buffer) -> Result<BTreeSet<usize>, String> {
+    fn walk(&mut self, stock: &Stock, trees: &Trees, nodes: &wgpu::TextureView) -> Result<BTreeSet<usize>, String> {
         self.admit(stock, trees.by_tile.keys())?;
         self.changed.extend(trees.by_tile.iter().filter(|(_, lists)| !lists.cuts.is_empty()).map(|(&tile, _)| tile));
         let (mut due, mut unordered) = (Vec::from_iter(trees.by_tile.keys().copied()), BTreeSet::new());
@@ -185,6 +201,54 @@ impl Gpu {
         Ok(unordered)
     }
 
+    fn carve(&mut self, stock: &Stock, relief: &Relief, strokes: &Strokes, mut due: Vec<usize>) -> Result<(), String> {
+        self.changed.extend(&due);
+        while !due.is_empty() {
+            let mut left: BTreeMap<usize, Carving> =
+                due.par_drain(..).map(|number| (number, Carving::new(stock, relief, number))).collect();
+            for (number, carving) in
+                left.iter().filter(|(number, _)| !self.pages.homes.contains_key(number)).collect::<Vec<_>>()
+            {
+                self.pages.upload(
+                    &self.device,
+                    *number,
+                    &stock.tile(*number),
+                    carving.most_holes + 1 + usize::from(carving.most_holes > 0),
+                )?;
+            }
+            while !left.is_empty() {
+                let (upright, level) = left.keys().partition(|&&number| stock.grid.tile_id(number).along == 2);
+                for (page, numbers, mut tiles) in [upright, level].map(|set| self.groups(stock, set)).concat() {
+                    let most_words = (MOST_LIST_WORDS - 1) / tiles.len() - 2 * PACKETS;
+                    let mut carvings: Vec<Carving> = numbers.iter().filter_map(|number| left.remove(number)).collect();
+                    let next = |(carving, tile): (&mut Carving, &shaders::Tile)| {
+                        let most_entries = MOST_ROUNDS_PER_THREAD / strokes.most_rounds(tile.layers as usize);
+                        carving.next(strokes.first_number, most_words, most_entries)
+                    };
+                    let lists: Vec<_> = carvings.par_iter_mut().zip(&tiles).map(next).collect();
+
+                    self.passes.carve(
+                        &self.device,
+                        strokes,
+                        stock.grid.pitch,
+                        &lists,
+                        &self.pages.buffers[page],
+                        &mut tiles,
+                    )?;
+                    for ((number, carving), tile) in numbers.into_iter().zip(carvings).zip(tiles) {
+                        if tile.stopped != 0 {
+                            due.push(number);
+                        } else if !carving.is_done() {
+                            left.insert(number, carving);
+                        }
+                    }
+                }
+            }
+            self.grow(&due)?;
+        }
+        Ok(())
+    }
+
     /// Runs a few sweeps in program order.
     fn pass(
         &mut self,
@@ -210,6 +274,9 @@ impl Gpu {
             let middle = range.start + range.len() / 2;
             self.pass(stock, range.start..middle, only, marks)?;
             return self.pass(stock, middle..range.end, only, marks);
+        }
+        if batch.sweeps.iter().any(|sweep| sweep.role == shaders::role::CUT) {
+            self.changed.extend(&tiles);
         }
         let stopped = self.dispatch(stock, &batch, tiles.into_iter().collect(), marks)?;
         if stopped.is_empty() { Ok(()) } else { self.pass(stock, range, Some(&stopped), marks) }
@@ -247,7 +314,7 @@ impl Backend for Gpu {
         marks: &mut Marks,
         progress: Progress<usize>,
     ) -> Result<(), String> {
-        self.in_parts(stock, sweeps.clone(), MOST_SWEEPS_PER_WALK, None, marks)?;
+        self.in_parts(stock, sweeps.clone(), MOST_STROKES, None, marks)?;
         progress(sweeps.len())
     }
 

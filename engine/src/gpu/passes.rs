@@ -1,15 +1,17 @@
-//! The pipelines and buffers, and one submission of `walk`, or of `bin` and `cut`.
+//! The pipelines and buffers, and one submission of `walk`, of `carve`, or of `bin` and `cut`.
 
 use std::collections::HashMap;
 
 use bytemuck::{bytes_of, cast_slice};
 use proveout_shaders::{
-    BIN_WORKGROUP, BLOCKS_PER_TILE, MOST_MARKS_PER_PASS, MOST_TILES_PER_PASS, Mark, SOURCE, Settings, Sweep, Tile,
-    form, role,
+    BIN_WORKGROUP, BLOCKS_PER_TILE, MOST_MARKS_PER_PASS, MOST_TILES_PER_PASS, Mark, SOURCE, Settings, Stroke, Sweep,
+    Tile, form, role,
 };
-use wgpu::{Buffer, ComputePipeline};
+use wgpu::{Buffer, ComputePipeline, TextureView};
 
+use super::carving::Lists;
 use super::device::Device;
+use super::sweeps::rounds_of_a_test;
 use crate::solid::{LEVEL_MM, SLIVER_MM};
 
 pub(super) const MOST_SWEEPS_PER_PASS: usize = 256;
@@ -17,10 +19,21 @@ pub(super) const MOST_SWEEPS_PER_PASS: usize = 256;
 pub(super) const MOST_LIST_WORDS: usize = 4 << 20;
 
 /// In the order of the values in `proveout_shaders::form`, then the others.
-const SWITCHES: [&str; 7] =
-    ["HAS_SPHERE", "HAS_UPRIGHT", "HAS_FRUSTUM", "HAS_TORUS", "HAS_BLOCK", "HAS_FLANK", "HAS_PROBES"];
+const SWITCHES: [&str; 9] = [
+    "HAS_SPHERE",
+    "HAS_UPRIGHT",
+    "HAS_FRUSTUM",
+    "HAS_TORUS",
+    "HAS_BLOCK",
+    "HAS_FLANK",
+    "HAS_PROBES",
+    "HAS_CUTS",
+    "IS_UPRIGHT",
+];
 const HAS_FLANK: usize = 5;
 const HAS_PROBES: usize = 6;
+const HAS_CUTS: usize = 7;
+const IS_UPRIGHT: usize = 8;
 
 type Switches = [bool; SWITCHES.len()];
 
@@ -30,11 +43,39 @@ pub(super) struct Passes {
     /// By entry point and switches.
     pipelines: HashMap<(&'static str, Switches), ComputePipeline>,
     settings: Buffer,
-    sweeps: Buffer,
     tiles: Buffer,
     bins: Buffer,
     levels: Buffer,
     marks: Buffer,
+}
+
+/// The strokes of a relief, on the device.
+pub(super) struct Strokes {
+    records: TextureView,
+    pub first_number: u32,
+    switches: Switches,
+}
+
+impl Strokes {
+    pub fn new(device: &Device, strokes: &[Stroke], first_number: u32) -> Result<Self, String> {
+        let mut switches = Switches::default();
+        for stroke in strokes.iter().filter(|it| it.ring + it.corner > 0.0) {
+            let end = if stroke.ring == 0.0 {
+                form::SPHERE
+            } else if stroke.corner == 0.0 {
+                form::UPRIGHT
+            } else {
+                form::TORUS
+            };
+            switches[end as usize] = true;
+        }
+        Ok(Self { records: device.records(strokes)?, first_number, switches })
+    }
+
+    /// A bound on the loop rounds that one of them, or a stretch of air, costs a thread. Each may be tested twice.
+    pub fn most_rounds(&self, layers: usize) -> usize {
+        2 * rounds_of_a_test(self.switches[form::TORUS as usize], layers)
+    }
 }
 
 /// Sweeps in program order, and for each probe among them the lowest level that would be news.
@@ -49,14 +90,22 @@ impl Passes {
         let entries = [0, 1, 2, 3, 4, 5, 6].map(|binding| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer {
-                ty: wgpu::BufferBindingType::Storage { read_only: binding == 1 },
-                has_dynamic_offset: false,
-                min_binding_size: None,
+            ty: match binding {
+                1 => wgpu::BindingType::Texture {
+                    sample_type: wgpu::TextureSampleType::Uint,
+                    view_dimension: wgpu::TextureViewDimension::D2,
+                    multisampled: false,
+                },
+                _ => wgpu::BindingType::Buffer {
+                    ty: wgpu::BufferBindingType::Storage { read_only: false },
+                    has_dynamic_offset: false,
+                    min_binding_size: None,
+                },
             },
             count: None,
         });
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
+
         Ok(Self {
             module: device.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
             bindings: device
@@ -64,7 +113,6 @@ impl Passes {
                 .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries }),
             pipelines: HashMap::new(),
             settings: device.storage(size_of::<Settings>())?,
-            sweeps: device.storage(MOST_SWEEPS_PER_PASS * size_of::<Sweep>())?,
             tiles: device.storage(MOST_TILES_PER_PASS * size_of::<Tile>())?,
             bins: device.storage(MOST_LIST_WORDS * size_of::<u32>())?,
             levels: device.storage(MOST_SWEEPS_PER_PASS * size_of::<u32>())?,
@@ -101,14 +149,14 @@ impl Passes {
             self.pipeline(&device.device, "bin", Switches::default()),
             self.pipeline(&device.device, "cut", work.switches()),
         );
-        device.write(&self.sweeps, 0, cast_slice(work.sweeps));
+        let records = device.records(work.sweeps)?;
         device.write(&self.levels, 0, cast_slice(work.levels));
         let blocks = (tiles.len() * BLOCKS_PER_TILE) as u32;
         let steps = [
             (&bin, [blocks.div_ceil(BIN_WORKGROUP as u32), work.sweeps.len().div_ceil(32) as u32]),
             (&cut, [blocks, 1]),
         ];
-        match (self.submit(device, work, [&self.sweeps, page], &steps, tiles)?.mark_count as usize)
+        match (self.submit(device, work.settings(), (&records, page), &steps, tiles)?.mark_count as usize)
             .min(MOST_MARKS_PER_PASS)
         {
             0 => Ok(Vec::new()),
@@ -124,15 +172,13 @@ impl Passes {
         &mut self,
         device: &Device,
         work: &Work,
-        nodes: &Buffer,
+        nodes: &TextureView,
         lists: &[&[u32]],
         page: &Buffer,
         tiles: &mut [Tile],
     ) -> Result<(), String> {
-        let mut switches = work.switches();
-        switches[HAS_PROBES] = false;
         let (walk, next) = (
-            self.pipeline(&device.device, "walk", switches),
+            self.pipeline(&device.device, "walk", work.switches()),
             self.pipeline(&device.device, "next_round", Switches::default()),
         );
         let mut words = vec![lists.len() as u32 + 1];
@@ -141,33 +187,53 @@ impl Passes {
         device.write(&self.bins, 0, cast_slice(&words));
         let steps =
             [(&walk, [(tiles.len() * BLOCKS_PER_TILE) as u32, 1]), (&next, [1, 1])].repeat(lists.len() / tiles.len());
-        self.submit(device, work, [nodes, page], &steps[..steps.len() - 1], tiles).map(|_| ())
+        self.submit(device, work.settings(), (nodes, page), &steps[..steps.len() - 1], tiles).map(|_| ())
+    }
+
+    /// `lists` has one for each tile. The tiles' rays are all upright, or all level.
+    pub fn carve(
+        &mut self,
+        device: &Device,
+        strokes: &Strokes,
+        pitch: f32,
+        lists: &[Lists],
+        page: &Buffer,
+        tiles: &mut [Tile],
+    ) -> Result<(), String> {
+        let mut switches = strokes.switches;
+        switches[IS_UPRIGHT] = tiles[0].along == 2;
+        let carve = self.pipeline(&device.device, "carve", switches);
+        let mut words = vec![(lists.len() * lists[0].ends.len() + 1) as u32];
+        for list in lists {
+            let start = words[words.len() - 1];
+            words.extend(list.ends.map(|end| start + end));
+        }
+        lists.iter().for_each(|list| words.extend_from_slice(&list.words));
+        device.write(&self.bins, 0, cast_slice(&words));
+        let settings = Settings { pitch, first_number: strokes.first_number, ..Default::default() };
+        let steps = [(&carve, [(tiles.len() * BLOCKS_PER_TILE) as u32, 1])];
+        self.submit(device, settings, (&strokes.records, page), &steps, tiles).map(|_| ())
     }
 
     fn submit(
         &self,
         device: &Device,
-        work: &Work,
-        [sweeps, page]: [&Buffer; 2],
+        settings: Settings,
+        (records, page): (&TextureView, &Buffer),
         steps: &[(&ComputePipeline, [u32; 2])],
         tiles: &mut [Tile],
     ) -> Result<Settings, String> {
-        let (sweep_count, tile_count) = (work.sweeps.len() as u32, tiles.len() as u32);
-        let settings = Settings {
-            pitch: work.pitch,
-            sliver: SLIVER_MM,
-            level_step: LEVEL_MM,
-            sweep_count,
-            tile_count,
-            ..Default::default()
-        };
+        let settings = Settings { sliver: SLIVER_MM, level_step: LEVEL_MM, tile_count: tiles.len() as u32, ..settings };
         device.write(&self.settings, 0, bytes_of(&settings));
         device.write(&self.tiles, 0, cast_slice(tiles));
-        let buffers = [&self.settings, sweeps, &self.tiles, &self.bins, &self.levels, &self.marks, page];
-        let entries: Vec<_> = buffers
-            .iter()
+        let mut resources = Vec::from(
+            [&self.settings, &self.tiles, &self.bins, &self.levels, &self.marks, page].map(Buffer::as_entire_binding),
+        );
+        resources.insert(1, wgpu::BindingResource::TextureView(records));
+        let entries: Vec<_> = resources
+            .into_iter()
             .zip(0..)
-            .map(|(buffer, binding)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() })
+            .map(|(resource, binding)| wgpu::BindGroupEntry { binding, resource })
             .collect();
         let group = device.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
@@ -195,12 +261,17 @@ impl Passes {
 }
 
 impl Work<'_> {
+    fn settings(&self) -> Settings {
+        Settings { pitch: self.pitch, sweep_count: self.sweeps.len() as u32, ..Default::default() }
+    }
+
     fn switches(&self) -> Switches {
         let mut switches = Switches::default();
         for sweep in self.sweeps {
             switches[sweep.form as usize] = true;
             switches[HAS_FLANK] |= matches!(sweep.form, form::SPHERE | form::TORUS) && sweep.size[2] > 0.0;
-            switches[HAS_PROBES] |= sweep.role != role::CUT;
+            switches[HAS_PROBES] |= matches!(sweep.role, role::CONTACT | role::GAUGE);
+            switches[HAS_CUTS] |= sweep.role == role::CUT;
         }
         switches
     }

@@ -9,10 +9,14 @@ use crate::backend::{Marks, Slot};
 use crate::solid::{Form, Role, Solid, Sweep, Vec3f};
 use crate::stock::Stock;
 
+pub(super) fn rounds_of_a_test(is_torus: bool, layers: usize) -> usize {
+    // Software adapters go once round the loops of the branches not taken, too.
+    layers + 8 + if is_torus { 80 } else { 0 }
+}
+
 /// A bound on the loop rounds that a sweep costs one thread.
 pub(super) fn most_rounds(sweep: &shaders::Sweep, layers: usize) -> usize {
-    // Software adapters go once round the loops of the branches not taken, too.
-    let test = layers + 8 + if sweep.form == form::TORUS { 80 } else { 0 };
+    let test = rounds_of_a_test(sweep.form == form::TORUS, layers);
     if matches!(sweep.role, role::CONTACT | role::GAUGE) { 36 * test } else { 2 * test }
 }
 

@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use fearless_simd::Level;
 use proveout_shaders::{self as shaders, role};
 
 use super::sweeps::{for_shader, most_rounds};
 use crate::backend::{Marks, Slot};
 use crate::cpu::bundles::{Forest, Node, scattered};
+use crate::cpu::relief::Relief;
 use crate::cpu::{Face, Root};
 use crate::solid::{Form, Role, Solid};
 use crate::stock::Stock;
@@ -23,42 +25,44 @@ pub(super) struct Lists {
 pub(super) struct Trees {
     pub nodes: Vec<shaders::Sweep>,
     pub by_tile: BTreeMap<usize, Lists>,
+    /// The columns are not among the nodes.
+    pub relief: Option<Relief>,
 }
 
 impl Trees {
     pub fn new(stock: &Stock, sweeps: Range<usize>, only: Option<&BTreeSet<usize>>, marks: &Marks) -> Self {
-        let (covers, mut trees) = (marks.covers(&stock.solids), Self { nodes: Vec::new(), by_tile: BTreeMap::new() });
-        let mut tiles = Vec::new();
-        for forest in Forest::of(&stock.sweeps, sweeps, &covers) {
-            for nodes @ [root, sample] in &forest.roots {
-                let solid = &stock.solids[root.sweep.solid as usize];
-                let Some(cover) = &covers[root.sweep.solid as usize] else { continue };
-                let whole = Root::new(&forest, nodes, cover, solid.role == Role::Cut);
-                stock.grid.tiles_through(&whole.bounds, |tile| {
-                    tiles.extend(only.is_none_or(|it| it.contains(&tile)).then_some(tile))
-                });
-                if tiles.is_empty() {
-                    continue;
-                }
-                let level = Slot::of(&root.sweep, solid)
-                    .filter(|slot| slot.step.is_none())
-                    .map_or(0, |slot| marks.next_level(&slot));
-                let first = trees.nodes.len() as u32;
-                trees.add(&forest, root, solid, [*cover, solid.at_level(level).unwrap_or(*cover)]);
-                let nodes = first..trees.nodes.len() as u32;
-                let is_sample = |&node: &u32| {
-                    Some(&trees.nodes[node as usize])
-                        .is_some_and(|it| it.role == role::CUT && it.number == sample.first)
-                };
-                let sample = nodes.clone().find(is_sample);
-                for tile in tiles.drain(..) {
-                    let lists = trees.by_tile.entry(tile).or_default();
-                    if whole.cuts {
-                        let is_over = whole.is_over(&Face::new(&stock.grid, stock.grid.tile_id(tile)));
-                        lists.cuts.push((nodes.clone(), sample.filter(|_| is_over)));
-                    } else {
-                        lists.lookouts.push(nodes.clone());
-                    }
+        let covers = marks.covers(&stock.solids);
+        let forests = Forest::of(&stock.sweeps, sweeps, &covers);
+        let roots = Root::all(&forests, &stock.solids, &covers);
+        let relief = roots.iter().any(|root| root.is_column).then(|| Relief::new(stock, &roots, Level::new()));
+        let (mut trees, mut tiles) = (Self { nodes: Vec::new(), by_tile: BTreeMap::new(), relief }, Vec::new());
+        for whole in roots.iter().filter(|root| !root.is_column) {
+            let (forest, [root, sample]) = (whole.forest, whole.nodes);
+            let solid = &stock.solids[root.sweep.solid as usize];
+            let Some(cover) = &covers[root.sweep.solid as usize] else { continue };
+            stock.grid.tiles_through(&whole.bounds, |tile| {
+                tiles.extend(only.is_none_or(|it| it.contains(&tile)).then_some(tile))
+            });
+            if tiles.is_empty() {
+                continue;
+            }
+            let level = Slot::of(&root.sweep, solid)
+                .filter(|slot| slot.step.is_none())
+                .map_or(0, |slot| marks.next_level(&slot));
+            let first = trees.nodes.len() as u32;
+            trees.add(forest, root, solid, [*cover, solid.at_level(level).unwrap_or(*cover)]);
+            let nodes = first..trees.nodes.len() as u32;
+            let is_sample = |&node: &u32| {
+                Some(&trees.nodes[node as usize]).is_some_and(|it| it.role == role::CUT && it.number == sample.first)
+            };
+            let sample = nodes.clone().find(is_sample);
+            for tile in tiles.drain(..) {
+                let lists = trees.by_tile.entry(tile).or_default();
+                if whole.cuts {
+                    let is_over = whole.is_over(&Face::new(&stock.grid, stock.grid.tile_id(tile)));
+                    lists.cuts.push((nodes.clone(), sample.filter(|_| is_over)));
+                } else {
+                    lists.lookouts.push(nodes.clone());
                 }
             }
         }

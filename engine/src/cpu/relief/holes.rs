@@ -65,8 +65,8 @@ impl Holes {
         });
         // No end of the air is left, so any sweep will do as its maker.
         self.air.iter_mut().flatten().chain(&mut self.below).for_each(Vec::clear);
-        relief.air(&stock.grid, id, |row, height, [start, end]| {
-            self.air[row][height].push(Span { start, end, start_by: 0, end_by: 0 })
+        relief.air(&stock.grid, id, |row, heights, [start, end]| {
+            self.air[row][heights.start].push(Span { start, end, start_by: 0, end_by: 0 })
         });
         let (tile, mut firsts, mut has_changed) = (stock.tile(number), [0; PACKETS + 1], false);
         self.layers.clear();

@@ -12,6 +12,8 @@ mod floors;
 mod holes;
 mod roof;
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 use rayon::prelude::*;
 
@@ -125,10 +127,9 @@ impl Relief {
         visits.chunk_by(|a, b| a.0 == b.0).map(merged).collect()
     }
 
-    /// Gives each stretch of air in a tile of level rays, in order along them. It holds for the four rays that run
-    /// side by side through one row of cells: `add` hears that row, the rays' height in the tile, and the ends.
-    /// A stretch is not given again for the rays above.
-    pub fn air(&self, grid: &Grid, id: TileId, mut add: impl FnMut(usize, usize, [f32; 2])) {
+    /// Gives each stretch of air in a tile of level rays, in order along them. It holds for the rays that run
+    /// through one row of cells: `add` hears that row, the rays' heights in the tile, and the ends.
+    pub fn air(&self, grid: &Grid, id: TileId, mut add: impl FnMut(usize, Range<usize>, [f32; 2])) {
         let (bottom, reach_mm) = (id.first[1 - id.along] as u32, margin_mm(grid) / 2.0);
         let (mut lowests, mut starts) = ([TILE; PACKETS_ACROSS], [[0.0; TILE]; PACKETS_ACROSS]);
         for (index, plot) in self.line(grid, id).chain([None]).enumerate() {
@@ -139,10 +140,9 @@ impl Relief {
                     let packet = if id.along == 0 { row * PACKETS_ACROSS + cell } else { cell * PACKETS_ACROSS + row };
                     let lowest = plot.map_or(TILE, |plot| TILE.min(plot.air[packet].saturating_sub(bottom) as usize));
                     (lowest..*before).for_each(|height| starts[height] = border - reach_mm);
-                    for height in
-                        (*before..lowest).filter(|&height| height == *before || starts[height] != starts[height - 1])
-                    {
-                        add(row, height, [starts[height], border + reach_mm]);
+                    for same in starts[*before..lowest.max(*before)].chunk_by(|a, b| a == b) {
+                        add(row, *before..*before + same.len(), [same[0], border + reach_mm]);
+                        *before += same.len();
                     }
                     *before = lowest;
                 }

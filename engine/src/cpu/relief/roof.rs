@@ -129,12 +129,12 @@ pub(super) fn survey(stock: &Stock, number: usize, roots: &[Root], bin: &[u32], 
 impl<'a> Survey<'a> {
     #[inline(always)]
     fn enter<S: Simd>(&mut self, simd: S, root: &Root<'a>) -> (&'a Forest, Column) {
-        let ([low, high], (forest, node)) = (on_cells(&self.stock.grid, &root.bounds), root.tree());
+        let ([low, high], [node, _]) = (on_cells(&self.stock.grid, &root.bounds), root.nodes);
         let Form::Column(column) = self.stock.solids[node.sweep.solid as usize].form else {
             unreachable!("only columns are surveyed")
         };
         self.pending.push((node, self.face.packets_within(simd, &low, &high)));
-        (forest, column)
+        (root.forest, column)
     }
 
     #[inline(always)]
