@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::thread;
 
 use proveout_controls::{Basis, ToolData};
-use proveout_engine::{Engine, Needs, Progress, Scene, Stock, adapter_name, default_resolution_mm, simulate};
+use proveout_engine::{Design, Engine, Needs, Progress, Scene, Stock, adapter_name, default_resolution_mm, simulate};
 use proveout_kinematics::Bounds;
 
 use crate::collector::{Collected, collect};
@@ -85,6 +85,7 @@ impl Checked {
         progress: Progress<f64>,
     ) -> Result<(), Error> {
         let (report, machine) = (&mut self.report, job.setup.machine());
+        job.design.iter().for_each(Design::prepare);
         let (Collected { path, timer, doubt, modes, .. }, tools, record, error) = collect(&job, keeps_modes, progress);
         report.error = error;
         self.inputs.extend(record.files.iter().map(|file| file.path.clone()));

@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 pub struct Mesh {
     pub(crate) vertices: Vec<Vec3>,
     pub(crate) triangles: Vec<[u32; 3]>,
+    /// Left by [`Self::close`].
+    pub(crate) known_closure: Option<Closure>,
 }
 
 /// How well a mesh encloses a volume.
@@ -26,7 +28,7 @@ pub enum Closure {
 impl Mesh {
     /// Joins corners that are equal, and drops triangles that have two of them.
     pub fn new(triangles: impl IntoIterator<Item = [Vec3; 3]>) -> Result<Self, String> {
-        let mut mesh = Self { vertices: Vec::new(), triangles: Vec::new() };
+        let mut mesh = Self { vertices: Vec::new(), triangles: Vec::new(), known_closure: None };
         let triangles = triangles.into_iter();
         // A closed mesh has half as many vertices as triangles.
         let mut known: FxHashMap<[u64; 3], u32> = FxHashMap::default();

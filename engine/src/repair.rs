@@ -14,7 +14,8 @@ const LARGEST_HOLE_SHARE: f64 = 0.1;
 impl Mesh {
     /// Closes the mesh. Returns what was mended, if anything had to be, or why it stays open.
     pub fn close(&mut self) -> Result<Option<String>, String> {
-        if !matches!(self.closure(), Closure::Open { .. }) {
+        if let closure @ (Closure::Closed | Closure::Flipped) = self.closure() {
+            self.known_closure = Some(closure);
             return Ok(None);
         }
         let before = self.triangles.len();

@@ -260,6 +260,6 @@ impl Loader {
             );
             return Err(self.error(&entry, message));
         }
-        Ok(Some(Design { mesh, tolerance_mm }))
+        Ok(Some(Design::new(mesh, tolerance_mm)))
     }
 }

@@ -130,7 +130,10 @@ impl Reader {
             Shape::Mesh(name) => {
                 let (path, about) = (folder.join(&name), |what: String| format!("{}: {what}", name.display()));
                 self.files.push(path.clone());
-                let mut mesh = Mesh::new(stl::read(&path)?.into_iter().map(|face| face.map(place))).map_err(about)?;
+                let mut mesh = Mesh::new(
+                    stl::read(&path)?.into_iter().map(|face| face.map(|corner| place(corner.map(f64::from).into()))),
+                )
+                .map_err(about)?;
                 if must_be_closed && let Some(mended) = mesh.close().map_err(about)? {
                     self.assumptions.push(about(format!("the mesh was not closed and has been mended ({mended})")));
                 }

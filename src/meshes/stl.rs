@@ -4,12 +4,11 @@ use std::io::{self, Cursor, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use proveout_engine::Stock;
-use proveout_kinematics::Vec3;
 
 const HEADER_BYTES: usize = 80;
 const TRIANGLE_BYTES: usize = 50;
 
-pub(crate) fn read(path: &Path) -> Result<Vec<[Vec3; 3]>, String> {
+pub(crate) fn read(path: &Path) -> Result<Vec<[[f32; 3]; 3]>, String> {
     let mut bytes =
         proveout_controls::read_bytes(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     let count = bytes.get(HEADER_BYTES..).and_then(|rest| rest.first_chunk().copied()).map(u32::from_le_bytes);
@@ -26,15 +25,13 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[Vec3; 3]>, String> {
         |error: io::Error| format!("{} is not a whole STL file ({error}): export it again", path.display());
     let mut source = Cursor::new(bytes);
     let triangles = stl_io::create_stl_reader(&mut source).map_err(unreadable)?;
-    triangles
-        .map(|triangle| Ok(triangle.map_err(unreadable)?.vertices.map(|corner| corner.0.map(f64::from).into())))
-        .collect()
+    triangles.map(|triangle| Ok(triangle.map_err(unreadable)?.vertices.map(|corner| corner.0))).collect()
 }
 
 /// The corners follow a normal, which says nothing that they do not.
-fn binary_triangle(bytes: &[u8; TRIANGLE_BYTES]) -> [Vec3; 3] {
+fn binary_triangle(bytes: &[u8; TRIANGLE_BYTES]) -> [[f32; 3]; 3] {
     let numbers = bytes.as_chunks().0;
-    [3, 6, 9].map(|first| Vec3::from_fn(|axis, _| f32::from_le_bytes(numbers[first + axis]).into()))
+    [3, 6, 9].map(|first| [0, 1, 2].map(|axis| f32::from_le_bytes(numbers[first + axis])))
 }
 
 /// Binary. It is streamed, so the count is filled in last.

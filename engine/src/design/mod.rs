@@ -7,7 +7,7 @@
 mod blame;
 mod regions;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use proveout_kinematics::{CHORD_TOLERANCE_MM, Vec3};
 use rayon::prelude::*;
@@ -26,6 +26,7 @@ pub struct Design {
     pub mesh: Arc<Mesh>,
     /// Gouge or excess up to this depth is not reported.
     pub tolerance_mm: f64,
+    skin: Arc<OnceLock<Skin>>,
 }
 
 /// A stretch of a ray that is deeper than the tolerance.
@@ -44,7 +45,7 @@ struct Deviation {
 struct Comparison<'a> {
     stock: &'a Stock,
     design: Blank,
-    skin: Skin,
+    skin: &'a Skin,
     /// For a blank that is a mesh.
     blank_skin: Option<Skin>,
     /// The tolerance, and the error of our own chords.
@@ -83,9 +84,22 @@ fn without(kept: &[[End; 2]], removed: &[[End; 2]], into: &mut Stretches) {
 }
 
 impl Design {
+    pub fn new(mesh: Arc<Mesh>, tolerance_mm: f64) -> Self {
+        Self { mesh, tolerance_mm, skin: Arc::default() }
+    }
+
+    /// Starts on another thread what needs no stock, so that it can go on while the program is read.
+    pub fn prepare(&self) {
+        let design = self.clone();
+        rayon::spawn(move || _ = design.skin());
+    }
+
+    fn skin(&self) -> &Skin {
+        self.skin.get_or_init(|| Skin::new(self.mesh.clone()))
+    }
+
     pub(crate) fn compare(&self, stock: &Stock, path: &Path) -> Vec<Finding> {
-        let (design, skin) =
-            rayon::join(|| Blank::new(Volume::Mesh(self.mesh.clone()), &stock.grid), || Skin::new(self.mesh.clone()));
+        let (design, skin) = rayon::join(|| Blank::new(Volume::Mesh(self.mesh.clone()), &stock.grid), || self.skin());
         let comparison = Comparison {
             stock,
             design,
@@ -142,7 +156,16 @@ impl Comparison<'_> {
         let cut_tile = stock.tiles[number].as_ref().unwrap_or(&blank_tile);
         let [mut blank, mut design, mut cut, mut outside, mut wanted, mut differing]: [Stretches; 6] =
             Default::default();
+        let is_near = |a: f32, b: f32| (a - b).abs() <= self.threshold_mm;
         for ray in rays() {
+            // Most rays have one span, and that is as it should be.
+            let (mut intended, mut left) = (design_tile.spans(ray), cut_tile.spans(ray));
+            if let (Some(a), Some(b), None, None) = (intended.next(), left.next(), intended.next(), left.next())
+                && is_near(a.start, b.start)
+                && is_near(a.end, b.end)
+            {
+                continue;
+            }
             read(&blank_tile, ray, false, &mut blank);
             read(&design_tile, ray, true, &mut design);
             read(cut_tile, ray, false, &mut cut);
@@ -167,7 +190,7 @@ impl Comparison<'_> {
     /// How far a point is from the design's surface; for the design's own points, from the blank's.
     fn depth_mm(&self, kind: Kind, point: &Vec3f) -> f32 {
         let in_job = self.stock.grid.in_job(point);
-        let skin = if kind == Kind::DesignOutside { self.blank_skin.as_ref() } else { Some(&self.skin) };
+        let skin = if kind == Kind::DesignOutside { self.blank_skin.as_ref() } else { Some(self.skin) };
         let Some(skin) = skin else {
             let (form, job_from_own) = self.stock.blank.volume.convex();
             return form.distance(&job_from_own.inverse().place(&in_job).cast());

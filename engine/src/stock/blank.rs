@@ -1,11 +1,12 @@
 //! The stock before it is cut, and its spans on any tile of rays.
 
 use std::f64::consts::PI;
-use std::ops::Range;
+
 use std::sync::Arc;
 
 use proveout_kinematics::{Bounds, CylinderShape, Vec3};
 
+use super::crossings::{Crossing, Crossings};
 use super::grid::{Grid, TILE, TileId, across};
 use super::tile::{BLANK_FACE, Draft, LANES, Layer, PACKETS, Span, Tile, place, ray_of, rays};
 use crate::mesh::{Closure, Mesh};
@@ -50,7 +51,7 @@ impl Blank {
             let Bounds { min, max } = Bounds::around(mesh.corners(triangle).map(|corner| corner - grid.origin_in_job));
             grid.tiles_through(&[min.cast(), max.cast()], |tile| bins[tile].push(triangle as u32));
         }
-        Self { oriented: mesh.closure() == Closure::Closed, volume, bins }
+        Self { oriented: mesh.known_closure.unwrap_or_else(|| mesh.closure()) == Closure::Closed, volume, bins }
     }
 
     /// `None` where only the rays can tell.
@@ -81,7 +82,10 @@ impl Blank {
 
     pub fn tile(&self, grid: &Grid, number: usize) -> Tile {
         let id = grid.tile_id(number);
-        let mut spans = Vec::new();
+        if let Volume::Box(bounds) = &self.volume {
+            return box_tile(bounds, grid, id);
+        }
+        let mut tile = Draft::default();
         let mut add = |ray: [usize; 2], [start, end]: [(f64, u32); 2]| {
             let span = Span {
                 start: start.0 as f32,
@@ -90,27 +94,21 @@ impl Blank {
                 end_by: end.1 | BLANK_FACE,
             };
             if span.end - span.start > SLIVER_MM {
-                spans.push((ray, span));
+                tile.push(ray, span);
             }
         };
         let through = |ray: [usize; 2]| grid.in_job(&grid.point(id, ray, 0.0));
         match &self.volume {
-            Volume::Box(bounds) => return box_tile(bounds, grid, id),
+            Volume::Box(_) => {}
             Volume::Cylinder(cylinder) => {
                 let chords = rays().filter_map(|ray| Some((ray, cylinder_chord(cylinder, &through(ray), id.along)?)));
                 chords.for_each(|(ray, ends)| add(ray, ends));
             }
             Volume::Mesh(mesh) => {
-                let mut crossings = Vec::new();
-                self.bins[number].iter().for_each(|&triangle| cross(mesh, triangle, grid, id, &mut crossings));
-                crossings.sort_unstable_by(|a, b| a.ray.cmp(&b.ray).then(a.at.total_cmp(&b.at)));
-                for on_ray in crossings.chunk_by(|a, b| a.ray == b.ray) {
-                    self.enclosed(on_ray, |ends| add(on_ray[0].ray, ends));
-                }
+                Crossings::new(mesh, &self.bins[number], grid, id)
+                    .by_ray(|ray, crossings| self.enclosed(crossings, |ends| add(ray, ends)));
             }
         }
-        let mut tile = Draft::default();
-        spans.into_iter().for_each(|(ray, span)| tile.push(ray, span));
         tile.to_tile()
     }
 
@@ -173,69 +171,4 @@ fn cylinder_chord(cylinder: &CylinderShape, through: &Vec3, along: usize) -> Opt
         if nearest - half > enters { (nearest - half, CYLINDER_WALL) } else { (enters, CYLINDER_END) },
         if nearest + half < leaves { (nearest + half, CYLINDER_WALL) } else { (leaves, CYLINDER_END) },
     ])
-}
-
-struct Crossing {
-    ray: [usize; 2],
-    at: f64,
-    triangle: u32,
-    facing: i32,
-}
-
-/// Where a tile's rays cross a triangle. Each edge is tested the same way from both its faces, so no ray slips
-/// between two triangles or meets both.
-fn cross(mesh: &Mesh, triangle: u32, grid: &Grid, id: TileId, crossings: &mut Vec<Crossing>) {
-    let (vertices, [u, v]) = (mesh.triangles[triangle as usize], across(id.along));
-    let corners = mesh.corners(triangle as usize).map(|corner| corner - grid.origin_in_job);
-    let Bounds { min, max } = Bounds::around(corners);
-    let [columns, rows] = [(u, id.first[0]), (v, id.first[1])].map(|(axis, first)| {
-        let range = grid.between(axis, min[axis] as f32, max[axis] as f32);
-        range.start.max(first) - first..range.end.min(first + TILE).saturating_sub(first)
-    });
-    // A long, slanting triangle fills little of its box: keep to the columns that it reaches in these rows.
-    let narrowed = |columns: Range<usize>, rows: [usize; 2]| {
-        if columns.len() < 8 {
-            return columns;
-        }
-        let band = rows.map(|row| f64::from(grid.coordinate(v, id.first[1] + row)));
-        let [low, high] = reach_in_band(&corners, [u, v], band);
-        let range = grid.between(u, low as f32 - grid.pitch, high as f32 + grid.pitch);
-        columns.start.max(range.start.saturating_sub(id.first[0]))
-            ..columns.end.min(range.end.saturating_sub(id.first[0]))
-    };
-    let columns = narrowed(columns, [rows.start, rows.end]);
-    if columns.is_empty() {
-        return;
-    }
-    for ray in rows.flat_map(|row| narrowed(columns.clone(), [row; 2]).map(move |column| [column, row])) {
-        let point = grid.point(id, ray, 0.0).cast::<f64>();
-        // Twice the area opposite each corner, and which side of the edge the ray counts as passing.
-        let sides = [(1, 2), (2, 0), (0, 1)].map(|(from, to)| {
-            let reversed = vertices[from] > vertices[to];
-            let (a, b) = if reversed { (corners[to], corners[from]) } else { (corners[from], corners[to]) };
-            let area = (b[u] - a[u]) * (point[v] - a[v]) - (b[v] - a[v]) * (point[u] - a[u]);
-            let left = if area != 0.0 { area > 0.0 } else { (a[v] - b[v], b[u] - a[u]) > (0.0, 0.0) };
-            (area.abs(), left != reversed)
-        });
-        let total = sides[0].0 + sides[1].0 + sides[2].0;
-        if sides[0].1 == sides[1].1 && sides[1].1 == sides[2].1 && total > 0.0 {
-            let at = (0..3).map(|corner| sides[corner].0 * corners[corner][id.along]).sum::<f64>() / total;
-            crossings.push(Crossing { ray, at, triangle, facing: if sides[0].1 { 1 } else { -1 } });
-        }
-    }
-}
-
-/// The least and greatest `u` of a triangle between two values of `v`.
-fn reach_in_band(corners: &[Vec3; 3], [u, v]: [usize; 2], [low, high]: [f64; 2]) -> [f64; 2] {
-    let mut reach = [f64::INFINITY, f64::NEG_INFINITY];
-    for (a, b) in [(0, 1), (1, 2), (2, 0)].map(|(from, to)| (&corners[from], &corners[to])) {
-        if a[v].min(b[v]) <= high && a[v].max(b[v]) >= low {
-            let slope = if a[v] == b[v] { 0.0 } else { (b[u] - a[u]) / (b[v] - a[v]) };
-            for end in [a, b] {
-                let at = end[u] + slope * (end[v].clamp(low, high) - end[v]);
-                reach = [reach[0].min(at), reach[1].max(at)];
-            }
-        }
-    }
-    reach
 }

@@ -1,6 +1,7 @@
 //! The stock: three sets of rays, each holding the spans where material is.
 
 mod blank;
+mod crossings;
 pub(crate) mod grid;
 pub(crate) mod tile;
 mod volume;

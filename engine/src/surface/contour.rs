@@ -22,6 +22,8 @@ const ON_EDGE: u32 = ON_FACE + 3 * 12;
 const OF_PLATE: u32 = ON_EDGE + 3;
 
 const SLOTS: usize = 1024;
+/// In a piece of sloping surface.
+const USUAL_VERTICES: usize = 7000;
 
 /// Where a point or cell is remembered. Those near each other get different slots.
 #[inline]
@@ -67,8 +69,9 @@ pub(super) fn contour(lattice: &Lattice, first: [i32; 2], width: i32) -> Piece {
     contour.piece
 }
 
+#[inline(always)]
 fn corner_of(cell: Point, corner: usize) -> Point {
-    [0, 1, 2].map(|axis| cell[axis] + (corner >> axis & 1) as i32)
+    [cell[0] + (corner & 1) as i32, cell[1] + (corner >> 1 & 1) as i32, cell[2] + (corner >> 2 & 1) as i32]
 }
 
 impl Contour<'_> {
@@ -79,12 +82,19 @@ impl Contour<'_> {
             return tower.plates.iter().for_each(|plate| self.polygon([left, front, plate.last[2]], 2, plate.leaving));
         }
         lattice.read([column, row], &mut self.signs);
-        self.stands.reserve(4096_usize.saturating_sub(self.stands.len()));
+        if self.crossings.is_empty() {
+            self.stands.reserve(USUAL_VERTICES);
+            self.piece.vertices.reserve(USUAL_VERTICES);
+            self.piece.faces.reserve(2 * USUAL_VERTICES);
+        }
         self.crossings.resize(3 * SLOTS, (Name { cell: [-1; 3], part: 0 }, Crossing::default()));
         for z in (0..self.signs.words as i32 - 1).map(|word| 64 * word) {
             for (x, y) in (0..SIDE * SIDE).map(|it| (left + it % SIDE, front + it / SIDE)) {
-                for along in 0..3 {
-                    let [entering, leaving] = self.signs.crossed([x, y, z], along);
+                let all = self.signs.crossed_in_word(x, y, z as usize / 64);
+                if all.as_flattened().iter().fold(0, |any, edges| any | edges) == 0 {
+                    continue;
+                }
+                for (along, [entering, leaving]) in all.into_iter().enumerate() {
                     for up in ones(entering | leaving) {
                         let from = [x, y, z + up];
                         let is_inner = across(along).iter().all(|&axis| from[axis] % SIDE != 0);

@@ -96,6 +96,18 @@ impl Signs {
         let (here, there) = (self.above(from), self.above(to));
         [there & !here, here & !there]
     }
+
+    /// The same along each axis, from the start of a word.
+    #[inline]
+    pub fn crossed_in_word(&self, x: i32, y: i32, word: usize) -> [[u64; 2]; 3] {
+        let word = self.first_word(x, y) + word;
+        let (here, crossed) = (self.bits[word], |here: u64, there: u64| [there & !here, here & !there]);
+        [
+            crossed(here, self.bits[word + self.words]),
+            crossed(here, self.bits[word + WINDOW as usize * self.words]),
+            crossed(here, here >> 1 | self.bits[word + 1] << 63),
+        ]
+    }
 }
 
 /// The numbers of the bits that are set.

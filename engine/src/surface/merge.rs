@@ -81,9 +81,10 @@ impl Merger<'_> {
     fn all_corners(&mut self, vertex: u32, mut visit: impl FnMut(&mut Self, u32, [u32; 2]) -> bool) -> bool {
         let (mut before, mut corner) = (NONE, self.first_corner[vertex as usize]);
         while corner != NONE {
-            let ([a, b, c], next) = (self.piece.faces[corner as usize / 3].corners, self.next_corner[corner as usize]);
-            if a != NONE {
-                if !visit(self, corner, [[b, c], [c, a], [a, b]][corner as usize % 3]) {
+            let (corners, next) = (&self.piece.faces[corner as usize / 3].corners, self.next_corner[corner as usize]);
+            let rim = [corners[(corner as usize + 1) % 3], corners[(corner as usize + 2) % 3]];
+            if rim[0] != NONE {
+                if !visit(self, corner, rim) {
                     return false;
                 }
                 before = corner;

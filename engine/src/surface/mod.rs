@@ -114,5 +114,5 @@ fn piece(lattice: &Lattice, first: [i32; 2], towers: i32) -> Piece {
     };
     merge::merge(&mut whole, towers * SIDE, lattice.hermite.stock.grid.pitch);
     // Drops what is gone, while the piece waits for the others.
-    Piece::join([whole], towers * SIDE)
+    Piece::join(vec![whole], towers * SIDE)
 }

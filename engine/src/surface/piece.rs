@@ -80,8 +80,9 @@ pub(super) struct Piece {
 
 impl Piece {
     /// One piece of what is left of several, each `width` cells wide.
-    pub fn join(pieces: impl IntoIterator<Item = Self>, width: i32) -> Self {
+    pub fn join(pieces: Vec<Self>, width: i32) -> Self {
         let (mut whole, mut shared) = (Self::default(), FxHashMap::default());
+        let mut witnesses: usize = pieces.iter().map(|piece| piece.witnesses.len()).sum();
         for piece in pieces {
             let (mut numbers, first_witness) = (vec![NONE; piece.vertices.len()], whole.witnesses.len() as u32);
             let shifted = |witness: u32| if witness == NONE { NONE } else { witness + first_witness };
@@ -107,7 +108,13 @@ impl Piece {
                 });
                 whole.faces.push(Face { corners, label: face.label, first_witness: shifted(face.first_witness) });
             }
-            whole.witnesses.extend(piece.witnesses.iter().map(|it| Witness { at: it.at, next: shifted(it.next) }));
+            witnesses -= piece.witnesses.len();
+            if first_witness == 0 {
+                whole.witnesses = piece.witnesses;
+                whole.witnesses.reserve_exact(witnesses);
+            } else {
+                whole.witnesses.extend(piece.witnesses.iter().map(|it| Witness { at: it.at, next: shifted(it.next) }));
+            }
         }
         whole
     }

@@ -137,8 +137,7 @@ fn near_misses_are_measured(rig: &mut Rig) {
 
 fn gouge_and_excess_are_regions_with_depth_and_area(rig: &mut Rig) {
     let mut job = plate(&[mill(200.0, 0.0), mill(10.0, 0.0)]);
-    job.scene.design =
-        Some(Design { mesh: mesh(box_faces([0.0, 0.0, -30.0], [60.0, 60.0, -2.0])), tolerance_mm: 0.02 });
+    job.scene.design = Some(Design::new(mesh(box_faces([0.0, 0.0, -30.0], [60.0, 60.0, -2.0])), 0.02));
     job.place([30.0, 30.0, 5.0]).go(Feed, [30.0, 30.0, -1.7]);
     let left = rig.run(&job).1.findings;
     assert!(
@@ -157,8 +156,7 @@ fn gouge_and_excess_are_regions_with_depth_and_area(rig: &mut Rig) {
         assert!((gouge.area_mm2.unwrap() - 78.5).abs() < 2.0, "{gouge:?}");
         assert_depth(gouge, depth);
     }
-    job.scene.design =
-        Some(Design { mesh: mesh(box_faces([-3.0, 0.0, -30.0], [57.0, 60.0, -2.0])), tolerance_mm: 0.02 });
+    job.scene.design = Some(Design::new(mesh(box_faces([-3.0, 0.0, -30.0], [57.0, 60.0, -2.0])), 0.02));
     let cause = rig.run(&job).1.findings[0];
     assert_eq!(cause.kind, Kind::DesignOutside);
     assert_depth(&cause, 3.0);
