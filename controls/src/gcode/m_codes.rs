@@ -32,9 +32,6 @@ pub(crate) struct Saved {
 impl Control<'_> {
     pub(crate) fn m_codes_before(&mut self, block: &Block) -> Outcome<After> {
         let (mut after, mut codes, source) = (After::default(), Vec::new(), block.source);
-        if !block.has_any(b"MT") {
-            return Ok(after);
-        }
         for word in block.all(b'M') {
             let code = word.tenths();
             if code < 0 || code % 10 != 0 {

@@ -89,7 +89,7 @@ impl FrontEnd for Flavour {
 /// A block whose modes are set, and whose move is still to come.
 pub(crate) struct Pending {
     codes: Codes,
-    after: After,
+    after: Option<Box<After>>,
     pub axes_are_taken: bool,
 }
 
@@ -221,7 +221,7 @@ impl<'a> Control<'a> {
     pub fn before_move(&mut self, block: &Block, codes: Codes) -> Outcome<Pending> {
         block.refuse_repeats()?;
         self.set_feed_and_speed(block, &codes)?;
-        let after = self.m_codes_before(block)?;
+        let after = if block.has_any(b"MT") { Some(Box::new(self.m_codes_before(block)?)) } else { None };
         if codes.get(Group::Once) == Some(40) {
             self.dwell(block)?;
         }
@@ -241,7 +241,9 @@ impl<'a> Control<'a> {
 
     pub fn move_and_after(&mut self, block: &Block, pending: &Pending) -> Outcome {
         let moved = !pending.axes_are_taken && self.motion(block, &pending.codes)?;
-        self.m_codes_after(block, &pending.after)?;
+        if let Some(after) = &pending.after {
+            self.m_codes_after(block, after)?;
+        }
         if moved {
             self.call_modal_macro(block.source)?;
         }

@@ -35,7 +35,7 @@ pub(super) fn slice(tile: &Tile, [low, high]: [f32; 2], brick: &mut Draft) -> [f
     for (packet, layers) in brick.packets.iter_mut().enumerate() {
         layers.clear();
         for layer in tile.layers(packet) {
-            let mut part = *layer;
+            let mut part = layer;
             for lane in 0..LANES {
                 let start = if layer.start[lane] > low { layer.start[lane] } else { low };
                 let end = if layer.end[lane] < high { layer.end[lane] } else { high };

@@ -101,7 +101,7 @@ pub(super) fn packet_places<S: Simd>(simd: S) -> [Lanes<S>; 2] {
 
 /// The column and the row of each ray in a packet.
 #[inline(always)]
-pub(super) fn ray_places<S: Simd>(simd: S) -> [Lanes<S>; 2] {
+pub(crate) fn ray_places<S: Simd>(simd: S) -> [Lanes<S>; 2] {
     const COLUMNS: [f32; LANES] = [0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3., 0., 1., 2., 3.];
     const ROWS: [f32; LANES] = [0., 0., 0., 0., 1., 1., 1., 1., 2., 2., 2., 2., 3., 3., 3., 3.];
     [Lanes::load_array(simd, COLUMNS), Lanes::load_array(simd, ROWS)]

@@ -5,8 +5,8 @@ use fearless_simd::{f32x16, mask32x16, u32x16};
 
 use crate::solid::Vec3f;
 
-pub(super) type Lanes<S> = f32x16<S>;
-pub(super) type Mask<S> = mask32x16<S>;
+pub(crate) type Lanes<S> = f32x16<S>;
+pub(crate) type Mask<S> = mask32x16<S>;
 
 /// Beyond any stock.
 pub(super) const FAR: f32 = 1e30;

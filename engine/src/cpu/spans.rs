@@ -28,7 +28,13 @@ pub(super) fn meets<S: Simd>(layers: &[Layer], interval: Interval<S>) -> Mask<S>
 }
 
 #[inline(always)]
-fn store<S: Simd>(mask: Mask<S>, at: Lanes<S>, made_by: u32x16<S>, ats: &mut [f32; LANES], makers: &mut [u32; LANES]) {
+pub(super) fn store<S: Simd>(
+    mask: Mask<S>,
+    at: Lanes<S>,
+    made_by: u32x16<S>,
+    ats: &mut [f32; LANES],
+    makers: &mut [u32; LANES],
+) {
     store_where(mask, at.bitcast(), bytemuck::cast_mut(ats));
     store_where(mask, made_by, makers);
 }
@@ -45,18 +51,6 @@ pub(super) fn weigh<S: Simd>(layers: &mut Vec<Layer>, cut: Interval<S>, sum: &mu
         *sum += lengths;
     }
     has_taken
-}
-
-/// Takes all from `floor` on. Returns whether that was anything.
-#[inline(always)]
-pub(super) fn cut_off<S: Simd>(layer: &mut Layer, floor: Lanes<S>, made_by: u32x16<S>) -> bool {
-    let (span, nowhere) = (spans_of(layer, floor.simd), splat(floor, NOWHERE));
-    let (met, stays) = ((span.high - floor.max(span.low)).simd_gt(SLIVER_MM), (floor - span.low).simd_gt(SLIVER_MM));
-    store(met, stays.select(floor, -nowhere), made_by, &mut layer.end, &mut layer.end_by);
-    if (met & !stays).any_true() {
-        store(met & !stays, nowhere, made_by, &mut layer.start, &mut layer.start_by);
-    }
-    met.any_true()
 }
 
 /// `made_by` has the sweeps that made the cut's low and high ends. Returns whether it took anything.

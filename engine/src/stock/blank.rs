@@ -8,7 +8,7 @@ use proveout_kinematics::{Bounds, CylinderShape, Vec3};
 
 use super::crossings::{Crossing, Crossings};
 use super::grid::{Grid, TILE, TileId, across};
-use super::tile::{BLANK_FACE, Draft, LANES, Layer, PACKETS, Span, Tile, place, ray_of, rays};
+use super::tile::{BLANK_FACE, Draft, PACKET, Span, Tile, ray_of, rays};
 use crate::mesh::{Closure, Mesh};
 use crate::solid::SLIVER_MM;
 
@@ -143,17 +143,10 @@ pub(super) fn box_rays(Bounds { min, max }: &Bounds, grid: &Grid, id: TileId) ->
 }
 
 fn box_tile(bounds: &Bounds, grid: &Grid, id: TileId) -> Tile {
-    let (([columns, rows], span), mut full) = (box_rays(bounds, grid, id), Layer::FREE);
-    (0..LANES).for_each(|lane| full.set(lane, span));
-    Tile::new(PACKETS, |packet, layers| {
+    let ([columns, rows], span) = box_rays(bounds, grid, id);
+    Tile::of_span(span, |packet| {
         let [column, row] = ray_of(packet, 0);
-        if (columns >> column) & (rows >> row) & 15 == 15 {
-            return layers.push(full);
-        }
-        let is_inside =
-            |&lane: &usize| Some(ray_of(packet, lane)).is_some_and(|[u, v]| (columns >> u) & (rows >> v) & 1 == 1);
-        let first = layers.len();
-        (0..LANES).filter(is_inside).for_each(|lane| place(layers, first, lane, span));
+        (0..PACKET).fold(0, |lanes, up| lanes | ((columns >> column & 15) * (rows >> (row + up) & 1)) << (PACKET * up))
     })
 }
 

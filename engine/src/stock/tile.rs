@@ -17,7 +17,7 @@ pub(crate) const PACKETS_ACROSS: usize = TILE / PACKET;
 pub(crate) const BLANK_FACE: u32 = 1 << 31;
 
 pub(crate) const PACKETS: usize = PACKETS_ACROSS * PACKETS_ACROSS;
-/// A free slot runs from here back to minus this, so that it is far from everything. Its square fits an `f32`.
+/// A free slot ends at minus this, and may start here, so that it is far from everything. Its square fits an `f32`.
 pub(crate) const NOWHERE: f32 = 1e12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,10 +29,20 @@ pub(crate) struct Layer {
     pub end_by: [u32; LANES],
 }
 
-/// As it is stored: in one piece, which copies share.
+/// Half of a layer: the starts of its spans, or their ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C, align(64))]
+pub(crate) struct Side {
+    pub at: [f32; LANES],
+    pub made_by: [u32; LANES],
+}
+
+/// As it is stored. Copies share its memory.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tile {
-    layers: Arc<Vec<Layer>>,
+    /// One for each layer, or one for all. That halves a tile whose rays all start on the blank's underside.
+    starts: Arc<[Side]>,
+    ends: Arc<[Side]>,
     /// Where each packet's layers start.
     firsts: Arc<[u32; PACKETS + 1]>,
 }
@@ -92,38 +102,86 @@ impl Tile {
             fill(packet, &mut layers);
             firsts[packet + 1] = layers.len() as u32;
         }
-        layers.shrink_to_fit();
-        Self { layers: layers.into(), firsts: firsts.into() }
+        Self::of_layers(&layers, firsts)
     }
 
-    pub fn layers(&self, packet: usize) -> &[Layer] {
-        &self.layers[self.firsts[packet] as usize..self.firsts[packet + 1] as usize]
+    pub fn of_layers(layers: &[Layer], firsts: [u32; PACKETS + 1]) -> Self {
+        let start = |layer: &Layer| Side { at: layer.start, made_by: layer.start_by };
+        let is_shared = layers.array_windows().all(|[a, b]| start(a) == start(b));
+        let starts = layers.iter().take(if is_shared { 1 } else { layers.len() }).map(start).collect();
+        let ends = layers.iter().map(|layer| Side { at: layer.end, made_by: layer.end_by }).collect();
+        Self { starts, ends, firsts: firsts.into() }
     }
 
-    /// The layers of each packet. Copies of the tile keep theirs.
-    pub fn packets_mut(&mut self) -> impl Iterator<Item = &mut [Layer]> {
-        let mut rest = &mut Arc::make_mut(&mut self.layers)[..];
-        self.firsts.array_windows().filter_map(move |[first, end]| rest.split_off_mut(..(end - first) as usize))
+    /// Some rays have one and the same span. `lanes` gives them for each packet, as bits.
+    pub fn of_span(span: Span, lanes: impl Fn(usize) -> u32) -> Self {
+        let (lanes, mut firsts): ([u32; PACKETS], _) = (std::array::from_fn(lanes), [0; PACKETS + 1]);
+        (0..PACKETS).for_each(|packet| firsts[packet + 1] = firsts[packet] + u32::from(lanes[packet] != 0));
+        let mut taken = lanes.into_iter().filter(|&lanes| lanes != 0);
+        let end = |_| {
+            let lanes = taken.next().unwrap_or(0);
+            let at = std::array::from_fn(|lane| if lanes & 1 << lane != 0 { span.end } else { -NOWHERE });
+            Side { at, made_by: [span.end_by; LANES] }
+        };
+        let starts = [Side { at: [span.start; LANES], made_by: [span.start_by; LANES] }].into();
+        Self { starts, ends: (0..firsts[PACKETS]).map(end).collect(), firsts: firsts.into() }
     }
 
+    /// The starts and ends of each of a packet's layers.
+    #[inline(always)]
+    pub fn sides(&self, packet: usize) -> impl Iterator<Item = [&Side; 2]> {
+        let layers = self.firsts[packet] as usize..self.firsts[packet + 1] as usize;
+        layers.map(|layer| [&self.starts[layer.min(self.starts.len() - 1)], &self.ends[layer]])
+    }
+
+    /// Each layer with its packet. Copies of the tile keep their ends.
+    pub fn ends_mut(&mut self) -> impl Iterator<Item = (usize, &Side, &mut Side)> {
+        let (starts, firsts, mut packet) = (&self.starts, &self.firsts, 0);
+        Arc::make_mut(&mut self.ends).iter_mut().enumerate().map(move |(layer, ends)| {
+            while firsts[packet + 1] as usize <= layer {
+                packet += 1;
+            }
+            (packet, &starts[layer.min(starts.len() - 1)], ends)
+        })
+    }
+
+    #[inline(always)]
+    pub fn layers(&self, packet: usize) -> impl Iterator<Item = Layer> {
+        self.sides(packet).map(|[start, end]| Layer {
+            start: start.at,
+            end: end.at,
+            start_by: start.made_by,
+            end_by: end.made_by,
+        })
+    }
+
+    #[inline(always)]
+    pub fn spans_in(&self, packet: usize, lane: usize) -> impl Iterator<Item = Span> {
+        let spans = self.sides(packet).filter(move |[start, end]| end.at[lane] > start.at[lane]);
+        spans.map(move |[start, end]| Span {
+            start: start.at[lane],
+            end: end.at[lane],
+            start_by: start.made_by[lane],
+            end_by: end.made_by[lane],
+        })
+    }
+
+    #[inline(always)]
     pub fn spans(&self, ray: [usize; 2]) -> impl Iterator<Item = Span> {
         let (packet, lane) = packet_and_lane(ray);
-        self.layers(packet).iter().filter_map(move |layer| layer.span(lane))
+        self.spans_in(packet, lane)
     }
 
     /// Visits those of one ray in each packet, on a lane that shifts from one packet to the next.
     pub fn sample(&self, mut visit: impl FnMut([usize; 2], Span)) {
         for packet in 0..PACKETS {
             let lane = (packet * 5 + packet / PACKETS_ACROSS * 3) % LANES;
-            self.layers(packet)
-                .iter()
-                .filter_map(|layer| layer.span(lane))
-                .for_each(|span| visit(ray_of(packet, lane), span));
+            self.spans_in(packet, lane).for_each(|span| visit(ray_of(packet, lane), span));
         }
     }
 
     pub fn most_spans(&self) -> usize {
-        (0..PACKETS).map(|packet| self.layers(packet).len()).max().unwrap_or(0)
+        self.firsts.array_windows().map(|[first, end]| (end - first) as usize).max().unwrap_or(0)
     }
 }
 
@@ -137,7 +195,7 @@ impl Draft {
     pub fn copy(&mut self, tile: &Tile) {
         for (packet, layers) in self.packets.iter_mut().enumerate() {
             layers.clear();
-            layers.extend_from_slice(tile.layers(packet));
+            layers.extend(tile.layers(packet));
         }
     }
 
@@ -158,7 +216,7 @@ impl Draft {
 }
 
 /// Into the first free slot from layer `first` on.
-pub(crate) fn place(layers: &mut Vec<Layer>, first: usize, lane: usize, span: Span) {
+fn place(layers: &mut Vec<Layer>, first: usize, lane: usize, span: Span) {
     let free = (first..layers.len()).find(|&index| layers[index].span(lane).is_none()).unwrap_or_else(|| {
         layers.push(Layer::FREE);
         layers.len() - 1

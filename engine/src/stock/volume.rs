@@ -5,13 +5,17 @@
 //! weighted by the square of the normal's component along the ray. The three weights of a patch of surface add up
 //! to one, so a wall at any angle is corrected once. What remains is of second order, at edges.
 
-use fearless_simd::{Level, dispatch};
+use std::ops::{Add, Mul, Sub};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, i32x16, u32x16};
 use rayon::prelude::*;
 
 use super::blank::box_rays;
 use super::grid::{TileId, across};
-use super::tile::{BLANK_FACE, LANES, PACKET, PACKETS, Tile, ones, ray_of};
+use super::tile::{BLANK_FACE, LANES, PACKETS, Tile, ones, ray_of};
 use super::{Stock, Volume};
+use crate::cpu::{Lanes, Mask, ray_places};
 use crate::normals::{ball_nose_normal, flat_mill_normal};
 use crate::solid::{Form, Vec3f};
 
@@ -48,7 +52,10 @@ impl Stock {
 
     /// The lattice points below an end of a span, and how many cells it lies beyond their border.
     #[inline(always)]
-    fn lattice_place(&self, at: f32) -> (f32, f32) {
+    fn lattice_place<T: Copy + Add<f32, Output = T> + Sub<f32, Output = T> + Mul<f32, Output = T> + Sub<Output = T>>(
+        &self,
+        at: T,
+    ) -> (T, T) {
         // Adding this rounds to a whole number, on any instruction set.
         const WHOLE: f32 = 12_582_912.0;
         let index = at * self.grid.pitch.recip() - 0.5;
@@ -57,94 +64,106 @@ impl Stock {
     }
 
     fn share_of_volume(&self, number: usize, tile: &Tile) -> f64 {
-        dispatch!(Level::new(), _ => self.cells_in(self.grid.tile_id(number), tile))
+        dispatch!(Level::new(), simd => self.cells_in(simd, self.grid.tile_id(number), tile))
             * f64::from(self.grid.pitch).powi(3)
     }
 
     #[inline(always)]
-    fn cells_in(&self, id: TileId, tile: &Tile) -> f64 {
-        let ([u, v], first, mut cells) = (across(id.along), self.grid.point(id, [0, 0], 0.0), 0.0);
-        let mut points = [[0.0; LANES]; 3];
+    fn cells_in<S: Simd>(&self, simd: S, id: TileId, tile: &Tile) -> f64 {
+        let ([u, v], first) = (across(id.along), self.grid.point(id, [0, 0], 0.0));
+        let ([columns, rows], zero) = (ray_places(simd), Lanes::splat(simd, 0.0));
+        let (mut points, mut counts, mut corrections) = ([[0.0; LANES]; 3], i32x16::splat(simd, 0), zero);
         for packet in 0..PACKETS {
             let [column, row] = ray_of(packet, 0).map(|index| f32::from(index as u8));
-            for lane in 0..LANES {
-                points[u][lane] = first[u] + (column + (lane % PACKET) as f32) * self.grid.pitch;
-                points[v][lane] = first[v] + (row + (lane / PACKET) as f32) * self.grid.pitch;
-            }
-            for layer in tile.layers(packet) {
-                let (taken, mut counts, mut corrections) = (layer.taken(), [0.0; LANES], [0.0; LANES]);
-                for (ats, makers, sign) in [(&layer.start, &layer.start_by, -1.0), (&layer.end, &layer.end_by, 1.0)] {
-                    points[id.along] = *ats;
-                    let weights = self.weights(&points, makers, taken, id.along);
-                    for lane in 0..LANES {
-                        let (points, beyond) = self.lattice_place(ats[lane]);
-                        let is_taken = layer.end[lane] > layer.start[lane];
-                        counts[lane] += if is_taken { sign * points } else { 0.0 };
-                        corrections[lane] += if is_taken { sign * beyond * weights[lane] } else { 0.0 };
-                    }
+            ((columns + column) * self.grid.pitch + first[u]).store_array(&mut points[u]);
+            ((rows + row) * self.grid.pitch + first[v]).store_array(&mut points[v]);
+            for [starts, ends] in tile.sides(packet) {
+                let is_taken = Lanes::load_array_ref(simd, &ends.at).simd_gt(Lanes::load_array_ref(simd, &starts.at));
+                let mut places = [(zero, zero); 2];
+                for (side, place) in [starts, ends].into_iter().zip(&mut places) {
+                    points[id.along] = side.at;
+                    let (below, beyond) = self.lattice_place(Lanes::load_array_ref(simd, &side.at));
+                    *place = (below, beyond * self.weights(simd, &points, &side.made_by, is_taken, id.along));
                 }
-                cells += f64::from(sum(counts)) / 3.0 + f64::from(sum(corrections));
+                counts += is_taken.select(places[1].0 - places[0].0, zero).to_int::<i32x16<S>>();
+                corrections += is_taken.select(places[1].1 - places[0].1, zero);
             }
         }
-        cells
+        (0..LANES).map(|lane| f64::from(counts[lane]) / 3.0 + f64::from(corrections[lane])).sum()
     }
 
     /// For some lanes, the square of the normal's component along the rays.
     #[inline(always)]
-    fn weights(&self, points: &Vectors, makers: &[u32; LANES], lanes: u32, along: usize) -> [f32; LANES] {
+    fn weights<S: Simd>(
+        &self,
+        simd: S,
+        points: &Vectors,
+        makers: &[u32; LANES],
+        lanes: Mask<S>,
+        along: usize,
+    ) -> Lanes<S> {
         // A box's faces are square to the rays that end in them.
         let plain = if matches!(self.blank.volume, Volume::Box(_)) { BLANK_FACE } else { 0 };
-        let lanes = lanes & (0..LANES).fold(0, |bits, lane| bits | u32::from(makers[lane] & plain == 0) << lane);
-        if lanes == 0 {
-            return [1.0; LANES];
+        let lanes = lanes & (u32x16::load_array_ref(simd, makers) & plain).simd_eq(0);
+        if !lanes.any_true() {
+            return Lanes::splat(simd, 1.0);
         }
-        let normals = self.column_normals(points, makers, lanes).unwrap_or_else(|| {
-            let mut normals = [[0.0; LANES]; 3];
-            for lane in ones(lanes.into()).map(|lane| lane % LANES) {
+        let mut normals = [[0.0; LANES]; 3];
+        if self.column_normals(simd, points, makers, lanes, &mut normals).is_none() {
+            for lane in ones(lanes.to_bitmask()).map(|lane| lane % LANES) {
                 put(&mut normals, lane, self.rough_normal(makers[lane], &get(points, lane)));
             }
-            normals
-        });
-        let mut weights = [1.0; LANES];
-        for lane in 0..LANES {
-            let normal = get(&normals, lane);
-            let weight = normals[along][lane] * normals[along][lane] / (normal.dot(&normal) + 1e-30);
-            weights[lane] = if makers[lane] & plain == 0 { weight } else { 1.0 };
         }
-        weights
+        let mut whole = Lanes::splat(simd, 1e-30);
+        for part in &normals {
+            whole += Lanes::load_array_ref(simd, part) * Lanes::load_array_ref(simd, part);
+        }
+        let part = Lanes::load_array_ref(simd, &normals[along]);
+        lanes.select(part * part / whole, Lanes::splat(simd, 1.0))
     }
 
     /// All at once, if one flat or ball-nose column made these ends.
     #[inline(always)]
-    fn column_normals(&self, points: &Vectors, makers: &[u32; LANES], lanes: u32) -> Option<Vectors> {
-        let solid = self.sweeps.get(makers[lanes.trailing_zeros() as usize % LANES] as usize)?.solid;
+    fn column_normals<S: Simd>(
+        &self,
+        simd: S,
+        points: &Vectors,
+        makers: &[u32; LANES],
+        lanes: Mask<S>,
+        normals: &mut Vectors,
+    ) -> Option<()> {
+        let mut left = lanes.to_bitmask();
+        let first = |lanes: u64| makers[lanes.trailing_zeros() as usize % LANES];
+        let solid = self.sweeps.get(first(left) as usize)?.solid;
         let Form::Column(column) = self.solids[solid as usize].form else { return None };
-        let [mut froms, mut travels, mut normals] = [[[0.0; LANES]; 3]; 3];
-        for lane in ones(lanes.into()).map(|lane| lane % LANES) {
-            let sweep = self.sweeps.get(makers[lane] as usize).filter(|sweep| sweep.solid == solid)?;
-            put(&mut froms, lane, sweep.from);
-            put(&mut travels, lane, sweep.travel);
+        // Few sweeps made them, so each is spread over its lanes.
+        let [mut from, mut travel] = [[Lanes::splat(simd, 0.0); 3]; 2];
+        while left != 0 {
+            let sweep = self.sweeps.get(first(left) as usize).filter(|sweep| sweep.solid == solid)?;
+            let own = u32x16::load_array_ref(simd, makers).simd_eq(first(left));
+            for axis in 0..3 {
+                from[axis] = own.select(Lanes::splat(simd, sweep.from[axis]), from[axis]);
+                travel[axis] = own.select(Lanes::splat(simd, sweep.travel[axis]), travel[axis]);
+            }
+            left &= !own.to_bitmask();
+        }
+        let [mut offsets, mut travels] = [[[0.0; LANES]; 3]; 2];
+        for axis in 0..3 {
+            (Lanes::load_array_ref(simd, &points[axis]) - from[axis]).store_array(&mut offsets[axis]);
+            travel[axis].store_array(&mut travels[axis]);
         }
         if column.is_ball() {
             for lane in 0..LANES {
-                put(
-                    &mut normals,
-                    lane,
-                    ball_nose_normal(&(get(points, lane) - get(&froms, lane)), &get(&travels, lane)),
-                );
+                put(normals, lane, ball_nose_normal(&get(&offsets, lane), &get(&travels, lane)));
             }
         } else if column.tip().is_none() {
             for lane in 0..LANES {
-                put(
-                    &mut normals,
-                    lane,
-                    flat_mill_normal(column.ring, &(get(points, lane) - get(&froms, lane)), &get(&travels, lane)),
-                );
+                put(normals, lane, flat_mill_normal(column.ring, &get(&offsets, lane), &get(&travels, lane)));
             }
         } else {
             return None;
         }
-        Some(normals)
+        Some(())
     }
 }
 
@@ -159,15 +178,4 @@ fn get(vectors: &Vectors, lane: usize) -> Vec3f {
 #[inline(always)]
 fn put(vectors: &mut Vectors, lane: usize, vector: Vec3f) {
     (vectors[0][lane], vectors[1][lane], vectors[2][lane]) = (vector.x, vector.y, vector.z);
-}
-
-/// By halves, as vectors add.
-#[inline(always)]
-fn sum(mut values: [f32; LANES]) -> f32 {
-    for half in [8, 4, 2, 1] {
-        for lane in 0..half {
-            values[lane] += values[lane + half];
-        }
-    }
-    values[0]
 }

@@ -9,9 +9,10 @@ use crate::cpu::bundles::BRANCHES;
 use crate::cpu::face::Face;
 use crate::cpu::lanes::{FAR, Lanes};
 use crate::cpu::links::Link;
-use crate::cpu::spans::cut_off;
+use crate::cpu::spans::store;
+use crate::solid::SLIVER_MM;
 use crate::stock::Stock;
-use crate::stock::tile::{LANES, PACKETS, Tile, ones};
+use crate::stock::tile::{LANES, NOWHERE, PACKETS, Tile, ones};
 
 /// Returns the tile, if it has changed.
 pub(in crate::cpu) fn cut_floors(stock: &Stock, number: usize, visits: &[Visit], level: Level) -> Option<Tile> {
@@ -22,7 +23,7 @@ pub(in crate::cpu) fn cut_floors(stock: &Stock, number: usize, visits: &[Visit],
 #[inline(always)]
 fn cut<S: Simd>(simd: S, stock: &Stock, face: &Face, visits: &[Visit], tile: &mut Tile) -> bool {
     let (mut floors, mut makers) = ([[FAR; LANES]; PACKETS], [[0; LANES]; PACKETS]);
-    let (rays, mut visited) = (face.rays(simd), 0);
+    let rays = face.rays(simd);
     for visit in visits {
         let ((column, sweeps), mut links) = (visit.sweeps(stock), ArrayVec::<Link, BRANCHES>::new());
         for (sweep, number) in sweeps {
@@ -39,15 +40,18 @@ fn cut<S: Simd>(simd: S, stock: &Stock, face: &Face, visits: &[Visit], tile: &mu
             floor.store_array(&mut floors[packet]);
             made_by.store_array(&mut makers[packet]);
         }
-        visited |= visit.packets;
     }
     let mut has_changed = false;
-    for (packet, layers) in tile.packets_mut().enumerate().filter(|(packet, _)| visited >> packet & 1 == 1) {
-        let (floor, made_by) =
-            (Lanes::load_array_ref(simd, &floors[packet]), u32x16::load_array_ref(simd, &makers[packet]));
-        for layer in layers {
-            has_changed |= cut_off(layer, floor, made_by);
-        }
+    for (packet, starts, ends) in tile.ends_mut() {
+        let (floor, start, end) = (
+            Lanes::load_array_ref(simd, &floors[packet]),
+            Lanes::load_array_ref(simd, &starts.at),
+            Lanes::load_array_ref(simd, &ends.at),
+        );
+        let met = (end - floor.max(start)).simd_gt(SLIVER_MM);
+        let left = (floor - start).simd_gt(SLIVER_MM).select(floor, Lanes::splat(simd, -NOWHERE));
+        store(met, left, u32x16::load_array_ref(simd, &makers[packet]), &mut ends.at, &mut ends.made_by);
+        has_changed |= met.any_true();
     }
     has_changed
 }

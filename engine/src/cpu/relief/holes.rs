@@ -71,13 +71,10 @@ impl Holes {
         let (tile, mut firsts, mut has_changed) = (stock.tile(number), [0; PACKETS + 1], false);
         self.layers.clear();
         for packet in 0..PACKETS {
-            has_changed |= self.take_from(tile.layers(packet), packet, id.along);
-            firsts[packet + 1] = self.layers.len();
+            has_changed |= self.take_from(&tile, packet, id.along);
+            firsts[packet + 1] = self.layers.len() as u32;
         }
-        let fill = |packet: usize, layers: &mut Vec<Layer>| {
-            layers.extend_from_slice(&self.layers[firsts[packet]..firsts[packet + 1]])
-        };
-        has_changed.then(|| Tile::new(self.layers.len(), fill))
+        has_changed.then(|| Tile::of_layers(&self.layers, firsts))
     }
 
     #[inline(always)]
@@ -135,7 +132,7 @@ impl Holes {
     }
 
     /// Appends what is left of a packet to `layers`. Returns whether it has lost anything.
-    fn take_from(&mut self, old: &[Layer], packet: usize, along: usize) -> bool {
+    fn take_from(&mut self, old: &Tile, packet: usize, along: usize) -> bool {
         let (first, mut has_changed) = (self.layers.len(), false);
         for (lane, holes) in self.earlier[packet].iter_mut().enumerate() {
             let ray = ray_of(packet, lane);
@@ -147,7 +144,7 @@ impl Holes {
                 std::mem::swap(all, &mut self.merged);
             }
             let mut depth = first;
-            for span in old.iter().filter_map(|layer| layer.span(lane)) {
+            for span in old.spans_in(packet, lane) {
                 has_changed |= remnants(span, all, |remnant| {
                     if depth == self.layers.len() {
                         self.layers.push(Layer::FREE);
