@@ -2,10 +2,10 @@
 // The columns of a relief. The host has listed, for each packet of 4 × 4 rays, its air and the strokes that matter.
 // A ray that runs out of slots skips that hole and goes on, since the order of cuts does not matter here.
 
-override IS_UPRIGHT = false;
+override HAS_LEVEL_RAYS = true;
 
 fn through(stroke: Stroke, ray: Ray) -> vec2f {
-    let along = select(ray.along % 2u, 2u, IS_UPRIGHT);
+    let along = select(2u, ray.along % 2u, HAS_LEVEL_RAYS);
     let origin = in_rays(stroke.origin, along);
     let placed = Placed(0u, ray.position - origin.xy, in_rays(stroke.travel, along), in_rays(vec3f(0.0, 0.0, 1.0), along), vec3f());
     var end = NOTHING;
@@ -16,7 +16,7 @@ fn through(stroke: Stroke, ray: Ray) -> vec2f {
         end = hull(NOTHING, swept_torus(placed, stroke.ring, stroke.corner));
     }
     let radius = stroke.ring + stroke.corner;
-    if !IS_UPRIGHT {
+    if HAS_LEVEL_RAYS {
         return hull(end, cylinder_across(placed, vec2f(0.0, ENDLESS), radius)) + origin.z;
     }
     if HAS_UPRIGHT && stroke.corner == 0.0 {
@@ -46,7 +46,7 @@ fn carve(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) t
     let sliver = settings.sliver;
     let first_number = settings.first_number;
     var stopped = 0u;
-    if !IS_UPRIGHT {
+    if HAS_LEVEL_RAYS {
         let height = select(in_tile.x, in_tile.y, ray.along == 0u);
         for (; place < end_of_air; place += 3u) {
             let air = select(NOTHING, bitcast<vec2f>(vec2u(bins[place + 1u], bins[place + 2u])), (bins[place] >> height & 1u) == 1u);

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x4, i32x4};
 
-use super::lanes::Lanes;
+use super::lanes::{FAR, Lanes};
 use crate::solid::Vec3f;
 use crate::stock::grid::{Grid, TILE, TileId, across};
 use crate::stock::tile::{LANES, PACKET, PACKETS_ACROSS, ray_of};
@@ -74,6 +74,22 @@ impl Face {
         let in_a_row: u64 = ((1 << right) - 1) & !((1 << left) - 1);
 
         (in_a_row * FIRST_COLUMN) & rows_below(top) & !rows_below(bottom)
+    }
+
+    /// Of a tile of level rays.
+    #[inline(always)]
+    pub fn packets_at_heights<S: Simd>(&self, simd: S, low: f32, high: f32) -> Packets {
+        self.packets_within(
+            simd,
+            &self.in_rays(&Vec3f::new(-FAR, -FAR, low)),
+            &self.in_rays(&Vec3f::new(FAR, FAR, high)),
+        )
+    }
+
+    /// Of a tile of level rays, the next above each of these.
+    #[inline(always)]
+    pub fn packets_above(&self, packets: Packets) -> Packets {
+        if self.along == 0 { packets << PACKETS_ACROSS } else { packets << 1 & !FIRST_COLUMN }
     }
 }
 

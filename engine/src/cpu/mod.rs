@@ -2,6 +2,7 @@
 //!
 //! Sweeps are gathered into bundles, and the bundles binned by tile. Each tile is then worked alone, in an order
 //! that depends only on the sweeps, so the result is the same on any number of threads.
+//! Columns are cut last, as a `relief`.
 
 mod bricks;
 pub(crate) mod bundles;
@@ -90,15 +91,8 @@ impl Cpu {
         });
         let mut run = |draft: &mut Draft, [low, high]: [f32; 2]| {
             let near = trees.iter().filter(|tree| tree.extent[0] < high && tree.extent[1] > low);
-
-            Schedule::run(
-                Bench::new(draft, &stock.grid, id, self.level),
-                near,
-                lacks_cuts,
-                &stock.solids,
-                known,
-                &mut found,
-            )
+            let bench = Bench::new(draft, &stock.grid, id, self.level);
+            Schedule::run(bench, near, lacks_cuts, &stock.solids, known, &mut found)
         };
         let borders =
             bricks::borders(&trees, [stock.bounds.min, stock.bounds.max].map(|corner| corner[id.along] as f32));
@@ -115,6 +109,63 @@ impl Cpu {
         }
         Some((has_changed.then(|| union.take_tile()), found))
     }
+
+    /// Runs all but the columns, and those too in the tiles where a probe needs them in order. Marks these tiles.
+    fn schedule(
+        &self,
+        stock: &mut Stock,
+        roots: &[Root],
+        marks: &mut Marks,
+        progress: Progress<f64>,
+    ) -> Result<Vec<bool>, String> {
+        let (has_probes, has_columns) = (roots.iter().any(|root| !root.cuts), roots.iter().any(|root| root.is_column));
+        let (bins, full_bins) = (Root::bins(roots, &stock.grid, |root| !root.is_column), OnceLock::new());
+        let touched: Vec<usize> = (0..bins.len()).filter(|&tile| !bins[tile].is_empty()).collect();
+        let order: Vec<usize> = if has_probes { scattered(&touched).copied().collect() } else { touched };
+        let (mut took_all, mut rest) = (vec![false; bins.len()], &order[..]);
+        let mut wave_size = if has_probes { 2 * WAVE_GROWTH } else { LARGEST_WAVE };
+        while let Some(wave) = rest.split_off(..wave_size.min(rest.len())).filter(|wave| !wave.is_empty()) {
+            let work = |number: usize, scratch: &mut Scratch| {
+                if let Some(done) = self.work(stock, number, (roots, &bins[number]), has_columns, marks, scratch) {
+                    return (done, false);
+                }
+                let bin = &full_bins.get_or_init(|| Root::bins(roots, &stock.grid, |_| true))[number];
+                (self.work(stock, number, (roots, bin), false, marks, scratch).expect("a full bin lacks no cuts"), true)
+            };
+            for (number, ((tile, found), has_all)) in on_threads(wave, work) {
+                tile.into_iter().for_each(|tile| stock.put(number, tile));
+                found.0.into_iter().for_each(|(slot, mark)| marks.raise(slot, mark));
+                took_all[number] = has_all;
+            }
+            progress(1.0 - rest.len() as f64 / order.len() as f64)?;
+            wave_size = (wave_size * WAVE_GROWTH).min(LARGEST_WAVE);
+        }
+        Ok(took_all)
+    }
+
+    /// Cuts the columns into all tiles but those that are done.
+    fn carve(
+        &self,
+        stock: &mut Stock,
+        roots: &[Root],
+        is_done: &[bool],
+        progress: Progress<f64>,
+    ) -> Result<(), String> {
+        let relief = Relief::new(stock, roots, self.level);
+        let mut tiles = relief.tiles(&stock.grid);
+        tiles.retain(|&number| !is_done[number]);
+        for (index, wave) in tiles.rchunks(LARGEST_WAVE).enumerate() {
+            let work = |number: usize, (.., holes): &mut Scratch| match stock.grid.tile_id(number).along {
+                2 => cut_floors(stock, number, relief.floors(number), self.level),
+                _ => holes.cut(stock, number, &relief, self.level),
+            };
+            for (number, tile) in on_threads(wave, work) {
+                tile.into_iter().for_each(|tile| stock.put(number, tile));
+            }
+            progress((index * LARGEST_WAVE + wave.len()) as f64 / tiles.len() as f64)?;
+        }
+        Ok(())
+    }
 }
 
 impl Backend for Cpu {
@@ -128,52 +179,12 @@ impl Backend for Cpu {
         let covers = marks.covers(&stock.solids);
         let forests = Forest::of(&stock.sweeps, sweeps.clone(), &covers);
         let roots = Root::all(&forests, &stock.solids, &covers);
-        let (has_probes, has_columns) = (roots.iter().any(|root| !root.cuts), roots.iter().any(|root| root.is_column));
-        let stages = 1 + usize::from(has_columns);
-        let report = |stage: usize, share: f64| {
-            progress((sweeps.len() as f64 * (stage as f64 + share) / stages as f64) as usize)
-        };
-
-        // Columns are left for the relief, but in the tiles where a probe needs them in order.
-        let (bins, full_bins) = (Root::bins(&roots, &stock.grid, |root| !root.is_column), OnceLock::new());
-        let touched: Vec<usize> = (0..bins.len()).filter(|&tile| !bins[tile].is_empty()).collect();
-        let order: Vec<usize> = if has_probes { scattered(&touched).copied().collect() } else { touched };
-        let (mut is_done, mut rest) = (vec![false; bins.len()], &order[..]);
-        let mut wave_size = if has_probes { 2 * WAVE_GROWTH } else { LARGEST_WAVE };
-        while let Some(wave) = rest.split_off(..wave_size.min(rest.len())).filter(|wave| !wave.is_empty()) {
-            let work = |number: usize, scratch: &mut Scratch| {
-                let own = self.work(stock, number, (&roots, &bins[number]), has_columns, marks, scratch);
-                own.map(|done| (done, false)).or_else(|| {
-                    let bins = full_bins.get_or_init(|| Root::bins(&roots, &stock.grid, |_| true));
-                    Some((self.work(stock, number, (&roots, &bins[number]), false, marks, scratch)?, true))
-                })
-            };
-            for (number, done) in on_threads(wave, work) {
-                let ((tile, found), has_all) = done.expect("a full bin lacks no cuts");
-                tile.into_iter().for_each(|tile| stock.put(number, tile));
-                found.0.into_iter().for_each(|(slot, mark)| marks.raise(slot, mark));
-                is_done[number] = has_all;
-            }
-            report(0, 1.0 - rest.len() as f64 / order.len() as f64)?;
-            wave_size = (wave_size * WAVE_GROWTH).min(LARGEST_WAVE);
+        let report = |share: f64| progress((sweeps.len() as f64 * share) as usize);
+        if !roots.iter().any(|root| root.is_column) {
+            return self.schedule(stock, &roots, marks, &report).map(drop);
         }
-        if !has_columns {
-            return Ok(());
-        }
-        let relief = Relief::new(stock, &roots, self.level);
-        let mut tiles = relief.tiles(&stock.grid);
-        tiles.retain(|&number| !is_done[number]);
-        for (index, wave) in tiles.rchunks(LARGEST_WAVE).enumerate() {
-            let work = |number: usize, (.., holes): &mut Scratch| match stock.grid.tile_id(number).along {
-                2 => cut_floors(stock, number, relief.floors(number), self.level),
-                _ => holes.cut(stock, number, &relief, self.level),
-            };
-            for (number, tile) in on_threads(wave, work) {
-                tile.into_iter().for_each(|tile| stock.put(number, tile));
-            }
-            report(1, (index * LARGEST_WAVE + wave.len()) as f64 / tiles.len() as f64)?;
-        }
-        Ok(())
+        let is_done = self.schedule(stock, &roots, marks, &|share| report(share / 2.0))?;
+        self.carve(stock, &roots, &is_done, &|share| report(0.5 + share / 2.0))
     }
 }
 

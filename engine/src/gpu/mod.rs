@@ -1,33 +1,33 @@
 //! The GPU engine: one thread for each ray.
 //!
 //! It culls as the CPU engine does. A tile first holds the probes against its stock as it is, and if they meet nothing
-//! takes the cuts in a scattered order. Else it takes the same sweeps again in shorter runs, down to a few in program
-//! order. The host keeps each dispatch well within a driver's watchdog.
+//! takes the cuts in a scattered order, and the columns as a relief. Else it takes the same sweeps again in shorter
+//! runs, down to a few in program order. The host keeps each dispatch well within a driver's watchdog.
 
 mod carving;
 mod device;
 mod pages;
 mod passes;
 mod sweeps;
+mod switches;
 mod trees;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use proveout_shaders::{self as shaders, MOST_STROKES, MOST_TILES_PER_PASS, NEEDS_ORDER, OUT_OF_SLOTS, TILE};
-use rayon::prelude::*;
 
 use crate::backend::{Backend, Mark, Marks, Progress};
 use crate::cpu::bundles::scattered;
-use crate::cpu::relief::Relief;
+
 use crate::stock::Stock;
 use crate::stock::grid::across;
-use crate::stock::tile::PACKETS;
-use carving::{Carving, strokes};
+
+use carving::Strokes;
 use device::Device;
 pub use device::Traffic;
 use pages::Pages;
-use passes::{MOST_LIST_WORDS, MOST_SWEEPS_PER_PASS, Passes, Strokes, Work};
+use passes::{MOST_LIST_WORDS, MOST_SWEEPS_PER_PASS, Passes, Work};
 use sweeps::{Batch, most_rounds};
 use trees::Trees;
 
@@ -75,14 +75,16 @@ impl Gpu {
     }
 
     fn admit<'a>(&mut self, stock: &Stock, tiles: impl IntoIterator<Item = &'a usize>) -> Result<(), String> {
-        for &number in tiles {
-            if !self.pages.homes.contains_key(&number) {
-                // Rays that run level are soon split.
-                let layers = if stock.grid.tile_id(number).along == 2 { 2 } else { 4 };
-                self.pages.upload(&self.device, number, &stock.tile(number), layers)?;
-            }
+        // Rays that run level are soon split.
+        let layers = |number: usize| if stock.grid.tile_id(number).along == 2 { 2 } else { 4 };
+        tiles.into_iter().try_for_each(|&number| self.admit_with(stock, number, layers(number)))
+    }
+
+    fn admit_with(&mut self, stock: &Stock, number: usize, layers: usize) -> Result<(), String> {
+        if self.pages.homes.contains_key(&number) {
+            return Ok(());
         }
-        Ok(())
+        self.pages.upload(&self.device, number, &stock.tile(number), layers)
     }
 
     /// In groups that share a page, each tile with its description.
@@ -125,8 +127,7 @@ impl Gpu {
         let prepare = |start: usize, marks: &Marks| {
             let trees = Trees::new(stock, part(start), only, marks);
             let nodes = (!trees.nodes.is_empty()).then(|| device.records(&trees.nodes));
-            let strokes =
-                trees.relief.as_ref().map(|_| Strokes::new(&device, &strokes(stock, part(start)), start as u32));
+            let strokes = trees.relief.as_ref().map(|_| Strokes::new(&device, stock, part(start)));
             Ok::<_, String>((trees, nodes.transpose()?, strokes.transpose()?))
         };
         let mut ready = prepare(range.start, marks)?;
@@ -143,14 +144,12 @@ impl Gpu {
             };
             let (unordered, next) = rayon::join(cut, || prepare(range.end.min(start + size), marks));
             ready = next?;
-            match Some(unordered?).filter(|tiles| !tiles.is_empty()) {
-                None => {}
-                Some(tiles) if part(start).len() <= MOST_SWEEPS_PER_PASS => {
+            match unordered? {
+                tiles if tiles.is_empty() => {}
+                tiles if part(start).len() <= MOST_SWEEPS_PER_PASS => {
                     self.pass(stock, part(start), Some(&tiles), marks)?
                 }
-                Some(tiles) => {
-                    self.in_parts(stock, part(start), part(start).len().div_ceil(PARTS), Some(&tiles), marks)?
-                }
+                tiles => self.in_parts(stock, part(start), part(start).len().div_ceil(PARTS), Some(&tiles), marks)?,
             }
         }
         Ok(())
@@ -199,54 +198,6 @@ impl Gpu {
             self.grow(&due)?;
         }
         Ok(unordered)
-    }
-
-    fn carve(&mut self, stock: &Stock, relief: &Relief, strokes: &Strokes, mut due: Vec<usize>) -> Result<(), String> {
-        self.changed.extend(&due);
-        while !due.is_empty() {
-            let mut left: BTreeMap<usize, Carving> =
-                due.par_drain(..).map(|number| (number, Carving::new(stock, relief, number))).collect();
-            for (number, carving) in
-                left.iter().filter(|(number, _)| !self.pages.homes.contains_key(number)).collect::<Vec<_>>()
-            {
-                self.pages.upload(
-                    &self.device,
-                    *number,
-                    &stock.tile(*number),
-                    carving.most_holes + 1 + usize::from(carving.most_holes > 0),
-                )?;
-            }
-            while !left.is_empty() {
-                let (upright, level) = left.keys().partition(|&&number| stock.grid.tile_id(number).along == 2);
-                for (page, numbers, mut tiles) in [upright, level].map(|set| self.groups(stock, set)).concat() {
-                    let most_words = (MOST_LIST_WORDS - 1) / tiles.len() - 2 * PACKETS;
-                    let mut carvings: Vec<Carving> = numbers.iter().filter_map(|number| left.remove(number)).collect();
-                    let next = |(carving, tile): (&mut Carving, &shaders::Tile)| {
-                        let most_entries = MOST_ROUNDS_PER_THREAD / strokes.most_rounds(tile.layers as usize);
-                        carving.next(strokes.first_number, most_words, most_entries)
-                    };
-                    let lists: Vec<_> = carvings.par_iter_mut().zip(&tiles).map(next).collect();
-
-                    self.passes.carve(
-                        &self.device,
-                        strokes,
-                        stock.grid.pitch,
-                        &lists,
-                        &self.pages.buffers[page],
-                        &mut tiles,
-                    )?;
-                    for ((number, carving), tile) in numbers.into_iter().zip(carvings).zip(tiles) {
-                        if tile.stopped != 0 {
-                            due.push(number);
-                        } else if !carving.is_done() {
-                            left.insert(number, carving);
-                        }
-                    }
-                }
-            }
-            self.grow(&due)?;
-        }
-        Ok(())
     }
 
     /// Runs a few sweeps in program order.

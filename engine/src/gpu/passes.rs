@@ -4,38 +4,18 @@ use std::collections::HashMap;
 
 use bytemuck::{bytes_of, cast_slice};
 use proveout_shaders::{
-    BIN_WORKGROUP, BLOCKS_PER_TILE, MOST_MARKS_PER_PASS, MOST_TILES_PER_PASS, Mark, SOURCE, Settings, Stroke, Sweep,
-    Tile, form, role,
+    BIN_WORKGROUP, BLOCKS_PER_TILE, MOST_MARKS_PER_PASS, MOST_TILES_PER_PASS, Mark, SOURCE, Settings, Sweep, Tile,
 };
 use wgpu::{Buffer, ComputePipeline, TextureView};
 
-use super::carving::Lists;
+use super::carving::{Lists, Strokes};
 use super::device::Device;
-use super::sweeps::rounds_of_a_test;
+use super::switches::Switches;
 use crate::solid::{LEVEL_MM, SLIVER_MM};
 
 pub(super) const MOST_SWEEPS_PER_PASS: usize = 256;
 /// The bins of a pass in order fit too.
 pub(super) const MOST_LIST_WORDS: usize = 4 << 20;
-
-/// In the order of the values in `proveout_shaders::form`, then the others.
-const SWITCHES: [&str; 9] = [
-    "HAS_SPHERE",
-    "HAS_UPRIGHT",
-    "HAS_FRUSTUM",
-    "HAS_TORUS",
-    "HAS_BLOCK",
-    "HAS_FLANK",
-    "HAS_PROBES",
-    "HAS_CUTS",
-    "IS_UPRIGHT",
-];
-const HAS_FLANK: usize = 5;
-const HAS_PROBES: usize = 6;
-const HAS_CUTS: usize = 7;
-const IS_UPRIGHT: usize = 8;
-
-type Switches = [bool; SWITCHES.len()];
 
 pub(super) struct Passes {
     module: wgpu::ShaderModule,
@@ -47,35 +27,6 @@ pub(super) struct Passes {
     bins: Buffer,
     levels: Buffer,
     marks: Buffer,
-}
-
-/// The strokes of a relief, on the device.
-pub(super) struct Strokes {
-    records: TextureView,
-    pub first_number: u32,
-    switches: Switches,
-}
-
-impl Strokes {
-    pub fn new(device: &Device, strokes: &[Stroke], first_number: u32) -> Result<Self, String> {
-        let mut switches = Switches::default();
-        for stroke in strokes.iter().filter(|it| it.ring + it.corner > 0.0) {
-            let end = if stroke.ring == 0.0 {
-                form::SPHERE
-            } else if stroke.corner == 0.0 {
-                form::UPRIGHT
-            } else {
-                form::TORUS
-            };
-            switches[end as usize] = true;
-        }
-        Ok(Self { records: device.records(strokes)?, first_number, switches })
-    }
-
-    /// A bound on the loop rounds that one of them, or a stretch of air, costs a thread. Each may be tested twice.
-    pub fn most_rounds(&self, layers: usize) -> usize {
-        2 * rounds_of_a_test(self.switches[form::TORUS as usize], layers)
-    }
 }
 
 /// Sweeps in program order, and for each probe among them the lowest level that would be news.
@@ -105,7 +56,6 @@ impl Passes {
             count: None,
         });
         let source = wgpu::ShaderSource::Wgsl(SOURCE.into());
-
         Ok(Self {
             module: device.device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source }),
             bindings: device
@@ -122,7 +72,7 @@ impl Passes {
 
     fn pipeline(&mut self, device: &wgpu::Device, entry: &'static str, switches: Switches) -> ComputePipeline {
         let compile = || {
-            let constants: Vec<_> = SWITCHES.into_iter().zip(switches.map(f64::from)).collect();
+            let constants = switches.constants();
             let layout =
                 wgpu::PipelineLayoutDescriptor { bind_group_layouts: &[Some(&self.bindings)], ..Default::default() };
             device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -147,7 +97,7 @@ impl Passes {
     ) -> Result<Vec<Mark>, String> {
         let (bin, cut) = (
             self.pipeline(&device.device, "bin", Switches::default()),
-            self.pipeline(&device.device, "cut", work.switches()),
+            self.pipeline(&device.device, "cut", Switches::of_sweeps(work.sweeps)),
         );
         let records = device.records(work.sweeps)?;
         device.write(&self.levels, 0, cast_slice(work.levels));
@@ -178,7 +128,7 @@ impl Passes {
         tiles: &mut [Tile],
     ) -> Result<(), String> {
         let (walk, next) = (
-            self.pipeline(&device.device, "walk", work.switches()),
+            self.pipeline(&device.device, "walk", Switches::of_sweeps(work.sweeps)),
             self.pipeline(&device.device, "next_round", Switches::default()),
         );
         let mut words = vec![lists.len() as u32 + 1];
@@ -200,9 +150,7 @@ impl Passes {
         page: &Buffer,
         tiles: &mut [Tile],
     ) -> Result<(), String> {
-        let mut switches = strokes.switches;
-        switches[IS_UPRIGHT] = tiles[0].along == 2;
-        let carve = self.pipeline(&device.device, "carve", switches);
+        let carve = self.pipeline(&device.device, "carve", strokes.switches.on_rays_along(tiles[0].along));
         let mut words = vec![(lists.len() * lists[0].ends.len() + 1) as u32];
         for list in lists {
             let start = words[words.len() - 1];
@@ -263,16 +211,5 @@ impl Passes {
 impl Work<'_> {
     fn settings(&self) -> Settings {
         Settings { pitch: self.pitch, sweep_count: self.sweeps.len() as u32, ..Default::default() }
-    }
-
-    fn switches(&self) -> Switches {
-        let mut switches = Switches::default();
-        for sweep in self.sweeps {
-            switches[sweep.form as usize] = true;
-            switches[HAS_FLANK] |= matches!(sweep.form, form::SPHERE | form::TORUS) && sweep.size[2] > 0.0;
-            switches[HAS_PROBES] |= matches!(sweep.role, role::CONTACT | role::GAUGE);
-            switches[HAS_CUTS] |= sweep.role == role::CUT;
-        }
-        switches
     }
 }

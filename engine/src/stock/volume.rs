@@ -36,7 +36,7 @@ impl Stock {
 
     /// Summed in order, so that the threads do not change the rounding.
     fn sum_tiles(&self, measure: impl Fn(usize) -> f64 + Sync + Send) -> f64 {
-        (0..self.tiles.len()).into_par_iter().map(measure).collect::<Vec<_>>().iter().sum()
+        (0..self.tiles.len()).into_par_iter().with_max_len(64).map(measure).collect::<Vec<_>>().iter().sum()
     }
 
     fn share_of_blank(&self, number: usize) -> f64 {

@@ -8,11 +8,11 @@ use fearless_simd::{Level, dispatch, u32x16};
 
 use super::{Relief, Visit};
 use crate::cpu::bundles::BRANCHES;
-use crate::cpu::face::{FIRST_COLUMN, Face, Packets};
+use crate::cpu::face::{Face, Packets};
 use crate::cpu::lanes::FAR;
 use crate::cpu::links::{Joined, Link};
 use crate::cpu::spans::spans_of;
-use crate::solid::{SLIVER_MM, Vec3f};
+use crate::solid::SLIVER_MM;
 use crate::stock::Stock;
 use crate::stock::grid::TILE;
 use crate::stock::tile::{LANES, Layer, PACKET, PACKETS, PACKETS_ACROSS, Span, Tile, ones, ray_of};
@@ -85,17 +85,11 @@ impl Holes {
             let [from, to] = [sweep.from.z, sweep.from.z + sweep.travel.z];
             bases = [bases[0].min(from).min(to), bases[1].max(from).max(to)];
         }
-        let upright = face.in_rays(&Vec3f::z());
-        let above_low = face.packets_within(
-            simd,
-            &face.in_rays(&Vec3f::new(-FAR, -FAR, bases[0] - SLIVER_MM)),
-            &Vec3f::repeat(FAR),
-        );
-        let below_high =
-            face.packets_within(simd, &Vec3f::repeat(-FAR), &face.in_rays(&Vec3f::new(FAR, FAR, bases[1])));
+        let (above_low, below_high) =
+            (face.packets_at_heights(simd, bases[0] - SLIVER_MM, FAR), face.packets_at_heights(simd, -FAR, bases[1]));
         // Above its bases a flank is the same at every height, and a ray hands its holes on to the one above.
         let clear = visit.packets & !below_high;
-        let heirs = if upright.x == 0.0 { clear << PACKETS_ACROSS } else { clear << 1 & !FIRST_COLUMN };
+        let heirs = face.packets_above(clear);
         // The tip's upper half lies within the flank.
         for (form, packets) in [(column.tip(), below_high), (Some(column.flank()), above_low & !heirs)] {
             let packets = packets & visit.packets;

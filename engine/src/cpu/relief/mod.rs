@@ -10,7 +10,9 @@
 
 mod floors;
 mod holes;
+mod plot;
 mod roof;
+mod underside;
 
 use std::ops::Range;
 
@@ -23,9 +25,10 @@ use crate::column::Column;
 use crate::solid::{Form, Sweep};
 use crate::stock::Stock;
 use crate::stock::grid::{Grid, TILE, TileId};
-use crate::stock::tile::{PACKET, PACKETS, PACKETS_ACROSS};
+use crate::stock::tile::{PACKET, PACKETS_ACROSS};
 pub(super) use floors::cut_floors;
 pub(super) use holes::Holes;
+use plot::Plot;
 
 /// A few sweeps of one column, and the packets of a tile in which they matter.
 #[derive(Clone, Copy)]
@@ -34,16 +37,6 @@ pub(crate) struct Visit {
     pub first: u32,
     pub last: u32,
     pub packets: Packets,
-}
-
-/// The cells of one tile of upright rays.
-struct Plot {
-    floors: Vec<Visit>,
-    /// For rays along X and Y, by tiles from the top down.
-    walls: [Vec<Vec<Visit>>; 2],
-    /// For each cell, the lowest row of level rays above its roof, and the least of those.
-    air: [u32; PACKETS],
-    lowest_air: u32,
 }
 
 pub(crate) struct Relief {

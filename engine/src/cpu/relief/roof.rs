@@ -1,20 +1,20 @@
-//! The roofs of one plot's cells, and the sweeps that dip below them. A vector holds two rows of eight cells.
+//! The roofs of one plot's cells, and the sweeps that dip below them.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u32x16};
 
-use super::{Plot, Visit, margin_mm};
+use super::plot::Plot;
+use super::underside::Underside;
+use super::{Visit, margin_mm};
 use crate::column::Column;
 use crate::cpu::bundles::{Forest, Node, scattered};
-use crate::cpu::face::{FIRST_COLUMN, Face, Packets, packet_places, rows_below};
-use crate::cpu::kernels::{Kernel, Track};
+use crate::cpu::face::{Face, Packets};
 use crate::cpu::lanes::{FAR, Lanes, store_where};
-use crate::cpu::links::Quick;
 use crate::cpu::trees::Root;
-use crate::solid::{Form, SLIVER_MM, Sweep, Vec3f};
+use crate::solid::{Form, SLIVER_MM, Vec3f};
 use crate::stock::Stock;
-use crate::stock::grid::{Grid, TILE};
-use crate::stock::tile::{LANES, PACKET, PACKETS, PACKETS_ACROSS, ones};
+use crate::stock::grid::Grid;
+use crate::stock::tile::{LANES, PACKET, PACKETS};
 
 const VECTORS: usize = PACKETS / LANES;
 /// A bundle stands for its sweeps in a roof if its slack is within so many pitches.
@@ -31,60 +31,6 @@ type PerCell<T> = [[T; LANES]; VECTORS];
 pub(super) fn on_cells(grid: &Grid, [low, high]: &[Vec3f; 2]) -> [Vec3f; 2] {
     let by = grid.pitch / 2.0 + margin_mm(grid);
     [low.add_scalar(-by), high.add_scalar(by)]
-}
-
-/// Of a swept column. It is convex, lowest at one end of the track, and rises to either side.
-struct Underside {
-    kernel: Quick,
-    track: Track,
-    /// From the middle of the plot's first cell.
-    from: Vec3f,
-    cell_mm: f32,
-    /// Half the side of a square that lies along the track and holds a cell.
-    half_mm: f32,
-    lowest_ahead: f32,
-}
-
-impl Underside {
-    #[inline(always)]
-    fn new(survey: &Survey, sweep: &Sweep, column: &Column) -> Self {
-        let (track, grid) = (Track::new(&sweep.travel, 0.0), &survey.stock.grid);
-        let kernel = Quick::new(&column.end(), &Vec3f::new(track.run, 0.0, track.rise), &Vec3f::z());
-        let cell_mm = grid.pitch * PACKET as f32;
-        Self {
-            kernel: kernel.expect("a column is upright"),
-            from: column.at_base(sweep).from - survey.first_middle,
-            cell_mm,
-            half_mm: (cell_mm / 2.0 + margin_mm(grid)) * (track.heading[0].abs() + track.heading[1].abs()),
-            lowest_ahead: if track.rise < 0.0 { track.run } else { 0.0 },
-            track,
-        }
-    }
-
-    /// How far along the track each cell's middle lies, and how far from it.
-    #[inline(always)]
-    fn place<S: Simd>(&self, simd: S, vector: usize) -> (Lanes<S>, Lanes<S>) {
-        let [columns, rows] = packet_places(simd);
-        let x = columns.mul_add(self.cell_mm, -self.from.x);
-        let y = rows.mul_add(self.cell_mm, f32::from(2 * vector as u8) * self.cell_mm - self.from.y);
-        (self.track.place(x, y).0, self.track.aside(x, y).abs())
-    }
-
-    /// It lies nowhere in a cell below this.
-    #[inline(always)]
-    fn lowest<S: Simd>(&self, simd: S, vector: usize) -> Lanes<S> {
-        let (ahead, aside) = self.place(simd, vector);
-        let nearest = (ahead - self.half_mm).max(self.lowest_ahead).min(ahead + self.half_mm);
-        self.kernel.interval(nearest, (aside - self.half_mm).max(0.0)).low + self.from.z
-    }
-
-    /// Nor above this.
-    #[inline(always)]
-    fn highest<S: Simd>(&self, simd: S, vector: usize) -> Lanes<S> {
-        let (ahead, aside) = self.place(simd, vector);
-        let behind = self.kernel.interval(ahead - self.half_mm, aside + self.half_mm).low;
-        behind.max(self.kernel.interval(ahead + self.half_mm, aside + self.half_mm).low) + self.from.z
-    }
 }
 
 /// The vectors that have any of these cells.
@@ -138,6 +84,11 @@ impl<'a> Survey<'a> {
     }
 
     #[inline(always)]
+    fn underside(&self, node: &Node, column: &Column) -> Underside {
+        Underside::new(&self.stock.grid, &self.first_middle, &node.sweep, column)
+    }
+
+    #[inline(always)]
     fn open(&mut self, forest: &'a Forest, node: &Node, cells: Packets) {
         if cells != 0 {
             self.pending.extend(forest.children(node).iter().map(|child| (child, cells)));
@@ -150,7 +101,7 @@ impl<'a> Survey<'a> {
         while let Some((node, cells)) = self.pending.pop() {
             let [radial, axial] = node.slack;
             if radial.max(axial) > TIGHT * self.stock.grid.pitch {
-                let (hull, mut below) = (Underside::new(self, &node.sweep, &column.grown(radial, axial)), 0);
+                let (hull, mut below) = (self.underside(node, &column.grown(radial, axial)), 0);
                 for vector in vectors(cells) {
                     let roofs = Lanes::load_array_ref(simd, &self.roofs[vector]);
                     below |= hull.lowest(simd, vector).simd_lt(roofs - TIE_MM).to_bitmask() << (vector * LANES);
@@ -158,7 +109,7 @@ impl<'a> Survey<'a> {
                 self.open(forest, node, below);
                 continue;
             }
-            let core = Underside::new(self, &node.sweep, &column.grown(-radial, -axial));
+            let core = self.underside(node, &column.grown(-radial, -axial));
             for vector in vectors(cells) {
                 let (heights, roofs) = (core.highest(simd, vector), Lanes::load_array_ref(simd, &self.roofs[vector]));
                 let is_lower = heights.simd_lt(roofs);
@@ -187,7 +138,7 @@ impl<'a> Survey<'a> {
         let (forest, column) = self.enter(simd, root);
         let mut lowests: PerCell<f32> = Default::default();
         while let Some((node, cells)) = self.pending.pop() {
-            let hull = Underside::new(self, &node.sweep, &column.grown(node.slack[0], node.slack[1]));
+            let hull = self.underside(node, &column.grown(node.slack[0], node.slack[1]));
             let (mut floors, mut walls) = (0, 0);
             for vector in vectors(cells) {
                 let (lowest, roofs) = (hull.lowest(simd, vector), Lanes::load_array_ref(simd, &self.roofs[vector]));
@@ -205,41 +156,6 @@ impl<'a> Survey<'a> {
             plot.floors.extend((floors != 0).then_some(visit));
             if walls != 0 {
                 plot.add_walls(&self.stock.grid, visit, walls, lowests.as_flattened());
-            }
-        }
-    }
-}
-
-impl Plot {
-    /// Sends a visit to the level rays that pass these cells between its lowest points and the air.
-    #[inline(always)]
-    fn add_walls(&mut self, grid: &Grid, visit: Visit, cells: Packets, lowests: &[f32]) {
-        // For each row of cells along X, and along Y, a range of rows of packets.
-        let (mut ranges, mut all) = ([[[u32::MAX, 0]; PACKETS_ACROSS]; 2], [u32::MAX, 0]);
-        let (per_pitch, offset) = (grid.pitch.recip(), grid.index(2, -2.0 * SLIVER_MM) + 1.0);
-        for cell in ones(cells).map(|cell| cell % PACKETS) {
-            let (low, air) = (lowests[cell].mul_add(per_pitch, offset) as u32, self.air[cell]);
-            let own = [low.min(air - 1) / PACKET as u32, air.div_ceil(PACKET as u32)];
-            let [along_x, along_y] = &mut ranges;
-            for range in [&mut along_x[cell / PACKETS_ACROSS], &mut along_y[cell % PACKETS_ACROSS], &mut all] {
-                *range = [range[0].min(own[0]), range[1].max(own[1])];
-            }
-        }
-        let across = PACKETS_ACROSS as u32;
-        for storey in all[0] / across..all[1].div_ceil(across) {
-            let mut packets = [0; 2];
-            for row in 0..PACKETS_ACROSS {
-                let [[x_low, x_high], [y_low, y_high]] =
-                    [0, 1].map(|along| ranges[along][row].map(|end| end.saturating_sub(storey * across).min(across)));
-                packets[0] |= rows_below(x_high) & !rows_below(x_low) & (FIRST_COLUMN << row);
-                packets[1] |= (((1 << y_high) - 1) & !((1_u64 << y_low) - 1)) << (row * PACKETS_ACROSS);
-            }
-            let from_top = grid.counts[2].div_ceil(TILE) - 1 - storey as usize;
-            for (walls, packets) in self.walls.iter_mut().zip(packets).filter(|(_, packets)| *packets != 0) {
-                if walls.len() <= from_top {
-                    walls.resize_with(from_top + 1, Vec::new);
-                }
-                walls[from_top].push(Visit { packets, ..visit });
             }
         }
     }
