@@ -34,9 +34,9 @@ impl Plot {
         let across = PACKETS_ACROSS as u32;
         for storey in all[0] / across..all[1].div_ceil(across) {
             let mut packets = [0; 2];
-            for row in 0..PACKETS_ACROSS {
+            for (row, (&along_x, &along_y)) in ranges[0].iter().zip(&ranges[1]).enumerate() {
                 let [[x_low, x_high], [y_low, y_high]] =
-                    [0, 1].map(|along| ranges[along][row].map(|end| end.saturating_sub(storey * across).min(across)));
+                    [along_x, along_y].map(|range| range.map(|end| end.saturating_sub(storey * across).min(across)));
                 packets[0] |= rows_below(x_high) & !rows_below(x_low) & (FIRST_COLUMN << row);
                 packets[1] |= (((1 << y_high) - 1) & !((1_u64 << y_low) - 1)) << (row * PACKETS_ACROSS);
             }

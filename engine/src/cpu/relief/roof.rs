@@ -144,7 +144,7 @@ impl<'a> Survey<'a> {
                 let (lowest, roofs) = (hull.lowest(simd, vector), Lanes::load_array_ref(simd, &self.roofs[vector]));
                 let owns = u32x16::load_array_ref(simd, &self.owners[0][vector]).simd_le(node.last)
                     & u32x16::load_array_ref(simd, &self.owners[1][vector]).simd_ge(node.first);
-                floors |= lowest.simd_lt(owns.select(roofs + TIE_MM, roofs - TIE_MM)).to_bitmask() << (vector * LANES);
+                floors |= lowest.simd_le(owns.select(roofs + TIE_MM, roofs - TIE_MM)).to_bitmask() << (vector * LANES);
                 walls |= lowest.simd_lt(Lanes::load_array_ref(simd, &tops[vector])).to_bitmask() << (vector * LANES);
                 lowest.store_array(&mut lowests[vector]);
             }
