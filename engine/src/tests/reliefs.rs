@@ -6,6 +6,7 @@ use crate::solid::Form;
 
 on_both_engines!(
     a_relief_is_what_the_parts_of_its_tools_cut,
+    checks_find_in_a_relief_what_they_find_in_the_parts,
     each_end_of_a_relief_lies_on_the_step_that_it_names,
     long_levels_need_the_flutes_of_the_deepest_cut,
     a_retract_is_clear_only_where_the_flutes_have_been,
@@ -54,6 +55,30 @@ fn a_relief_is_what_the_parts_of_its_tools_cut(rig: &mut Rig) {
         assert_same_ends(&stock, &by_parts, &format!("seed {seed}"));
         assert!((stock.removed_mm3() - by_parts.removed_mm3()).abs() < 0.02, "seed {seed}");
     }
+}
+
+/// Some tiles then keep their order, and the others take the relief.
+fn checks_find_in_a_relief_what_they_find_in_the_parts(rig: &mut Rig) {
+    let checked = |seed: u64| {
+        let mut job = relief(seed, 20);
+        job.scene.cut_only = false;
+        job.go(Go::Rapid, [1.0, 2.0, -3.0]).go(Go::Rapid, [-9.0, 2.0, -7.0]).go(Go::Rapid, [-9.0, 2.0, 5.0]);
+        job
+    };
+    let mut count = 0;
+    for seed in 200..210 {
+        let ((stock, found), (by_parts, expected)) =
+            (rig.run(&checked(seed)), Rig::cpu().run(&in_parts(checked(seed))));
+        assert_same_ends(&stock, &by_parts, &format!("seed {seed}"));
+        let events =
+            |run: &Simulation| Vec::from_iter(run.findings.iter().map(|it| (it.kind, it.moment.unwrap().step)));
+        assert_eq!(events(&found), events(&expected), "seed {seed}");
+        for (own, other) in found.needs.iter().zip(&expected.needs) {
+            assert!((own.flute_length.unwrap() - other.flute_length.unwrap()).abs() < 0.011, "seed {seed}");
+        }
+        count += found.findings.len();
+    }
+    assert!(count > 3);
 }
 
 fn each_end_of_a_relief_lies_on_the_step_that_it_names(rig: &mut Rig) {
