@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::stock::grid::across;
-use crate::stock::tile::{BLANK_FACE, Tile, rays};
+use crate::stock::tile::{BLANK_FACE, rays};
 
 on_both_engines!(
     straight_sweeps_are_exact,
@@ -154,18 +154,20 @@ pub fn assert_ends_name_their_steps(job: &Job, stock: &Stock, what: &str) {
     }
 }
 
-/// Every end of one has its twin in the other, unless its ray only grazes the surface there, or its span or gap is a sliver.
-pub fn assert_same_ends(a: &Stock, b: &Stock, what: &str) {
+/// Every end of one has its twin in the other, unless its ray only grazes the surface there, or it bounds a span or
+/// gap that is shorter than `sliver_mm`.
+pub fn assert_same_ends(a: &Stock, b: &Stock, sliver_mm: f32, what: &str) {
     for (own, other) in [(a, b), (b, a)] {
         let tiles: Vec<_> = (0..other.tiles.len()).map(|number| other.tile(number)).collect();
         for (number, ray, at, made_by) in ends(own) {
-            let near = |tile: &Tile| {
-                tile.spans(ray).flat_map(|span| [span.start, span.end]).filter(|end| (end - at).abs() <= 0.002).count()
-            };
-            let id = own.grid.tile_id(number);
+            let (id, mut twins) =
+                (own.grid.tile_id(number), tiles[number].spans(ray).flat_map(|span| [span.start, span.end]));
+            let is_close = |end: &f32| (end - at).abs() < sliver_mm;
+            let is_sliver =
+                || own.tile(number).spans(ray).flat_map(|span| [span.start, span.end]).filter(is_close).count() > 1;
             let grazes = || own.normal(made_by, &own.grid.point(id, ray, at))[id.along].abs() < 0.05;
             assert!(
-                near(&tiles[number]) > 0 || near(&own.tile(number)) > 1 || grazes(),
+                twins.any(|twin| (twin - at).abs() <= 0.002) || grazes() || is_sliver(),
                 "{what}: {at} on {ray:?} of {id:?} has no twin"
             );
         }

@@ -29,7 +29,7 @@ fn the_engines_agree() {
     let job = busy_job();
     let ((cpu, on_cpu), (gpu, on_gpu)) = (Rig::cpu().run(&job), Rig::gpu().run(&job));
     assert!((cpu.removed_mm3() / gpu.removed_mm3() - 1.0).abs() < 1e-4);
-    assert_same_ends(&cpu, &gpu, "busy");
+    assert_same_ends(&cpu, &gpu, 0.0, "busy");
     assert!(on_cpu.findings.len() > 8 && on_cpu.findings.len() == on_gpu.findings.len());
     for (a, b) in on_cpu.findings.iter().zip(&on_gpu.findings) {
         assert_eq!((a.kind, a.moment.unwrap().source), (b.kind, b.moment.unwrap().source));

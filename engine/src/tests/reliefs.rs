@@ -52,7 +52,7 @@ fn a_relief_is_what_the_parts_of_its_tools_cut(rig: &mut Rig) {
     for seed in 0..60 {
         let (stock, by_parts) = (rig.run(&relief(seed, 40)).0, Rig::cpu().run(&in_parts(relief(seed, 40))).0);
         assert!(stock.sweeps.iter().any(|sweep| matches!(stock.solids[sweep.solid as usize].form, Form::Column(_))));
-        assert_same_ends(&stock, &by_parts, &format!("seed {seed}"));
+        assert_same_ends(&stock, &by_parts, 0.002, &format!("seed {seed}"));
         assert!((stock.removed_mm3() - by_parts.removed_mm3()).abs() < 0.02, "seed {seed}");
     }
 }
@@ -69,7 +69,7 @@ fn checks_find_in_a_relief_what_they_find_in_the_parts(rig: &mut Rig) {
     for seed in 200..210 {
         let ((stock, found), (by_parts, expected)) =
             (rig.run(&checked(seed)), Rig::cpu().run(&in_parts(checked(seed))));
-        assert_same_ends(&stock, &by_parts, &format!("seed {seed}"));
+        assert_same_ends(&stock, &by_parts, 0.0, &format!("seed {seed}"));
         let events =
             |run: &Simulation| Vec::from_iter(run.findings.iter().map(|it| (it.kind, it.moment.unwrap().step)));
         assert_eq!(events(&found), events(&expected), "seed {seed}");
