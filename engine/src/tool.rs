@@ -1,7 +1,6 @@
 //! A tool as a stack of convex solids of revolution. Heights are millimetres above the tip.
 
-use proveout_kinematics::Pose;
-use proveout_kinematics::Vec3;
+use proveout_kinematics::{Pose, Vec3};
 
 use crate::column::Column;
 use crate::solid::{Form, SLIVER_MM};
@@ -138,12 +137,12 @@ impl Tool {
                 }
                 self.add_frustum(Part::Cutter, start, [top_radius, top]);
                 if taper == 0.0 {
-                    let ring = Some((radius - corner_radius) as f32).filter(|&ring| ring >= SLIVER_MM).unwrap_or(0.0);
-                    let form = Form::Column(Column {
-                        ring,
-                        corner: if ring > 0.0 { corner_radius } else { radius } as f32,
-                        base: 0.0,
-                    });
+                    let (ring, corner) = match self.sections.first().map(|tip| tip.form) {
+                        Some(Form::Sphere { radius }) => (0.0, radius),
+                        Some(Form::Torus { ring, corner }) => (ring, corner),
+                        _ => (radius as f32, 0.0),
+                    };
+                    let form = Form::Column(Column { ring, corner, base: 0.0 });
                     self.column = Some(Section { part: Part::Cutter, form, height: corner_radius });
                 }
                 Ok(top_radius)

@@ -57,8 +57,8 @@ impl Cutting<'_> {
         Ok(())
     }
 
-    /// Where a column ends a long level, and steps down with its flute gauge in the stock. That would meet the levels above
-    /// unless they are cut first, and then sweeps must keep their order.
+    /// Where a column ends a long level, and steps down with its flute gauge in the stock. That would meet the
+    /// levels above unless they are cut first, and then sweeps must keep their order.
     fn end_of_level(
         &self,
         steps: Range<usize>,

@@ -1,7 +1,6 @@
 //! The stock before it is cut, and its spans on any tile of rays.
 
 use std::f64::consts::PI;
-
 use std::sync::Arc;
 
 use proveout_kinematics::{Bounds, CylinderShape, Vec3};

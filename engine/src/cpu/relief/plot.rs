@@ -3,7 +3,7 @@
 use super::Visit;
 use crate::cpu::face::{FIRST_COLUMN, Packets, rows_below};
 use crate::solid::SLIVER_MM;
-use crate::stock::grid::{Grid, TILE};
+use crate::stock::grid::Grid;
 use crate::stock::tile::{PACKET, PACKETS, PACKETS_ACROSS, ones};
 
 /// The cells of one tile of upright rays.
@@ -40,7 +40,7 @@ impl Plot {
                 packets[0] |= rows_below(x_high) & !rows_below(x_low) & (FIRST_COLUMN << row);
                 packets[1] |= (((1 << y_high) - 1) & !((1_u64 << y_low) - 1)) << (row * PACKETS_ACROSS);
             }
-            let from_top = grid.counts[2].div_ceil(TILE) - 1 - storey as usize;
+            let from_top = grid.tiles_on(2) - 1 - storey as usize;
             for (walls, packets) in self.walls.iter_mut().zip(packets).filter(|(_, packets)| *packets != 0) {
                 if walls.len() <= from_top {
                     walls.resize_with(from_top + 1, Vec::new);
